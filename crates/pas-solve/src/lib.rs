@@ -1,0 +1,1 @@
+//! Linear and quadratic programs for the PAS planner.

@@ -1,1 +1,19 @@
-//! Linear and quadratic programs for the PAS planner.
+#![doc = include_str!("../README.md")]
+
+mod dense;
+mod factor;
+#[cfg(feature = "highs")]
+mod highs;
+mod least_norm;
+mod metric;
+mod native;
+#[cfg(feature = "osqp")]
+mod osqp;
+mod outcome;
+mod program;
+mod solver;
+
+pub use least_norm::{LeastNorm, Rows};
+pub use outcome::{Limits, Solution, SolveError, Status};
+pub use program::Program;
+pub use solver::Solver;

@@ -1,3 +1,8 @@
 //! The project's own tasks, run as `cargo xtask TASK`.
 
+#[allow(dead_code)]
+mod fields;
+#[allow(dead_code)]
+mod ompl;
+
 fn main() {}

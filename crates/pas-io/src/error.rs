@@ -1,0 +1,59 @@
+//! The crate's one error type.
+
+use std::io;
+
+/// Why a file could not be read or written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The operating system would not give us the file.
+    #[error("cannot read {file}: {source}")]
+    #[non_exhaustive]
+    Read {
+        /// The file's name.
+        file: String,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// The operating system would not take the file. An earlier file of that name is intact.
+    #[error("cannot write {file}: {source}")]
+    #[non_exhaustive]
+    Write {
+        /// The file's name.
+        file: String,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// The file's content is wrong, ambiguous or past one of the [`limits`](crate::limits).
+    #[error("{file}{}: {message}", line.map(|line| format!(", line {line}")).unwrap_or_default())]
+    #[non_exhaustive]
+    Content {
+        /// The file's name.
+        file: String,
+        /// The line at fault, counted from 1, if the fault has one.
+        line: Option<usize>,
+        /// The key, the value and the fix.
+        message: String,
+    },
+}
+
+/// A fault in a text whose file name is not known yet.
+#[derive(Debug)]
+pub(crate) struct Flaw {
+    line: Option<usize>,
+    message: String,
+}
+
+impl Flaw {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { line: None, message: message.into() }
+    }
+
+    pub fn at(line: usize, message: impl Into<String>) -> Self {
+        Self { line: Some(line), message: message.into() }
+    }
+
+    pub fn in_file(self, file: &str) -> Error {
+        Error::Content { file: file.to_owned(), line: self.line, message: self.message }
+    }
+}

@@ -1,1 +1,23 @@
-//! Robots for the PAS planner: dynamics written once, with exact Jacobians and SIMD rollouts.
+#![doc = include_str!("../README.md")]
+
+mod dual;
+mod error;
+mod kernels;
+mod lanes;
+mod model;
+mod robot;
+pub mod robots;
+mod rollouts;
+mod scalar;
+pub mod simd;
+mod spec;
+pub mod trace;
+mod trajectory;
+
+pub use error::ModelError;
+pub use model::{Model, wrap_angle};
+pub use robot::{Pose, Robot};
+pub use rollouts::Rollouts;
+pub use scalar::Scalar;
+pub use spec::{AngleGap, Body, Coordinate, Kind, Spec};
+pub use trajectory::Trajectory;

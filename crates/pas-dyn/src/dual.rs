@@ -1,0 +1,128 @@
+//! Dual numbers whose derivatives ride in SIMD lanes: one pass gives `8 · C` Jacobian columns.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use fearless_simd::{Simd, f64x8, prelude::*};
+
+use crate::scalar::{Scalar, sealed::Sealed};
+use crate::simd::{F64s, token};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Dual<S: Simd, const C: usize> {
+    pub value: f64,
+    pub slope: [f64x8<S>; C],
+}
+
+const UNIT: [F64s; 8] = {
+    let mut rows = [F64s::splat(0.0); 8];
+    let mut i = 0;
+    while i < 8 {
+        rows[i].0[i] = 1.0;
+        i += 1;
+    }
+    rows
+};
+
+impl<S: Simd, const C: usize> Dual<S, C> {
+    /// The variable of Jacobian column `column`, in a pass that starts at chunk `first`.
+    #[inline(always)]
+    pub fn variable(value: f64, column: usize, first: usize) -> Self {
+        let mut dual = Self::from(value);
+        for c in 0..C {
+            if column / 8 == first + c {
+                dual.slope[c] = UNIT[column % 8].load(token());
+            }
+        }
+        dual
+    }
+
+    /// The chain rule, for a function with this value and derivative.
+    #[inline(always)]
+    fn chain(mut self, value: f64, derivative: f64) -> Self {
+        self.value = value;
+        for c in 0..C {
+            self.slope[c] *= derivative;
+        }
+        self
+    }
+
+    /// The chain rule, for a function of two arguments.
+    #[inline(always)]
+    fn chain_with(mut self, other: Self, value: f64, by_self: f64, by_other: f64) -> Self {
+        self.value = value;
+        for c in 0..C {
+            self.slope[c] = self.slope[c].mul_add(by_self, other.slope[c] * by_other);
+        }
+        self
+    }
+}
+
+impl<S: Simd, const C: usize> From<f64> for Dual<S, C> {
+    #[inline(always)]
+    fn from(value: f64) -> Self {
+        Self { value, slope: [f64x8::splat(token(), 0.0); C] }
+    }
+}
+
+macro_rules! operator {
+    ($op:ident $method:ident, $other:ty, |$a:ident, $b:ident| $body:expr) => {
+        impl<S: Simd, const C: usize> $op<$other> for Dual<S, C> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, $b: $other) -> Self {
+                let $a = self;
+                $body
+            }
+        }
+    };
+}
+
+operator!(Add add, Self, |a, b| a.chain_with(b, a.value + b.value, 1.0, 1.0));
+operator!(Sub sub, Self, |a, b| a.chain_with(b, a.value - b.value, 1.0, -1.0));
+operator!(Mul mul, Self, |a, b| a.chain_with(b, a.value * b.value, b.value, a.value));
+operator!(Div div, Self, |a, b| {
+    let inverse = b.value.recip();
+    let ratio = a.value * inverse;
+    a.chain_with(b, ratio, inverse, -ratio * inverse)
+});
+operator!(Add add, f64, |a, b| Self { value: a.value + b, ..a });
+operator!(Sub sub, f64, |a, b| Self { value: a.value - b, ..a });
+operator!(Mul mul, f64, |a, b| a.chain(a.value * b, b));
+operator!(Div div, f64, |a, b| a.mul(b.recip()));
+
+impl<S: Simd, const C: usize> Neg for Dual<S, C> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self.chain(-self.value, -1.0)
+    }
+}
+
+impl<S: Simd, const C: usize> Sealed for Dual<S, C> {}
+
+impl<S: Simd, const C: usize> Scalar for Dual<S, C> {
+    #[inline(always)]
+    fn sin_cos(self) -> (Self, Self) {
+        let (sin, cos) = self.value.sin_cos();
+        (self.chain(sin, cos), self.chain(cos, -sin))
+    }
+    /// At zero the slope is taken as zero, so that a drag term such as ‖v‖·v has a Jacobian at rest.
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        let root = self.value.sqrt();
+        self.chain(root, if root > 0.0 { 0.5 / root } else { 0.0 })
+    }
+    #[inline(always)]
+    fn exp(self) -> Self {
+        let grown = self.value.exp();
+        self.chain(grown, grown)
+    }
+    #[inline(always)]
+    fn atan(self) -> Self {
+        self.chain(self.value.atan(), (1.0 + self.value * self.value).recip())
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        if self.value >= other.value { self } else { other }
+    }
+}

@@ -1,0 +1,201 @@
+//! A robot's one definition, compiled for each kind of scalar behind an interface with no generics.
+
+use fearless_simd::{Simd, f32x16, prelude::*};
+
+use crate::dual::Dual;
+use crate::lanes::{Doubles, Singles};
+use crate::simd::{F32s, F64s};
+use crate::trace::{self, Program};
+use crate::{Kind, Pose, Robot, Rollouts, Scalar, Spec, vectorized};
+
+pub(crate) trait Kernels: Send + Sync {
+    fn step(&self, x: &[f64], u: &[f64], next: &mut [f64]);
+    fn linearize(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64], jacobian: &mut [F64s]);
+    fn step_lanes(&self, x: &[F64s], u: &[F64s], next: &mut [F64s]);
+    fn roll_out(&self, batch: &mut Rollouts);
+    fn pose(&self, x: &[f64], body: usize) -> Pose;
+    fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose;
+    fn pose_lanes(&self, states: &[F32s], body: usize, poses: &mut [[F32s; 5]]);
+    fn trace(&self) -> Program;
+}
+
+pub(crate) struct Compiled<R, const NX: usize, const NU: usize> {
+    robot: R,
+    spec: Spec,
+    /// The state components that make the default pose: x, y, z and the heading.
+    placed_by: [Option<usize>; 4],
+}
+
+/// Builds an array without a closure, which would not inherit the caller's instruction set.
+macro_rules! array {
+    ($len:expr, |$i:ident| $item:expr) => {{
+        let mut items = [0.0_f64.into(); $len];
+        for $i in 0..$len {
+            items[$i] = $item;
+        }
+        items
+    }};
+}
+
+impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
+    pub fn new(robot: R, spec: Spec) -> Self {
+        let position = |axis| (axis < spec.positions()).then_some(axis);
+        let heading = spec.states.iter().position(|c| c.kind == Kind::Angle);
+        Self { placed_by: [position(0), position(1), position(2), heading], robot, spec }
+    }
+
+    #[inline(always)]
+    fn place<S: Scalar>(&self, x: [S; NX], body: usize) -> Pose<S> {
+        if let Some(pose) = self.robot.place(x, body) {
+            return pose;
+        }
+        let [px, py, pz, heading] = array!(4, |i| match self.placed_by[i] {
+            Some(index) => x[index],
+            None => S::from(0.0),
+        });
+        Pose { position: [px, py, pz], heading }
+    }
+
+    /// Fills the Jacobian `C` chunks of eight columns at a time.
+    #[inline(always)]
+    fn differentiate<S: Simd, const C: usize>(
+        &self,
+        _: S,
+        (x, u): (&[f64], &[f64]),
+        (dt, hold): (f64, usize),
+        next: &mut [f64],
+        jacobian: &mut [F64s],
+    ) {
+        let chunks = (NX + NU + 1).div_ceil(8);
+        for pass in 0..chunks.div_ceil(C) {
+            let first = pass * C;
+            let mut state = array!(NX, |i| Dual::<S, C>::variable(x[i], i, first));
+            let action = array!(NU, |j| Dual::variable(u[j], NX + j, first));
+            for _ in 0..hold {
+                state = self.robot.step(state, action, Dual::variable(dt, NX + NU, first));
+            }
+            for i in 0..NX {
+                next[i] = state[i].value;
+                for c in 0..C.min(chunks - first) {
+                    jacobian[i * chunks + first + c].store(state[i].slope[c]);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn roll_out_blocks<S: Simd>(&self, simd: S, batch: &mut Rollouts) {
+        let Rollouts { start, dt, hold, stages, knots, values, gain, states, actions } = batch;
+        let origin = array!(NX, |i| Singles(f32x16::splat(simd, start[i])));
+        let dt = Singles(f32x16::splat(simd, *dt));
+        let knots_per_stage = (*knots - 1) as f32 / (*stages - 1).max(1) as f32;
+        let outputs = states.chunks_exact_mut((*stages + 1) * NX).zip(actions.chunks_exact_mut(*stages * NU));
+        for (values, (states, actions)) in values.chunks_exact(*knots * NU).zip(outputs) {
+            let mut x = origin;
+            for k in 0..=*stages {
+                for (out, x) in states[k * NX..][..NX].iter_mut().zip(&x) {
+                    out.store(x.0);
+                }
+                if k == *stages {
+                    break;
+                }
+                let along = k as f32 * knots_per_stage;
+                let before = (along as usize).min(*knots - 1);
+                let after = (before + 1).min(*knots - 1);
+                let u = array!(NU, |j| {
+                    let from = values[before * NU + j].load(simd);
+                    let mut u =
+                        (values[after * NU + j].load(simd) - from).mul_add(along - before as f32, from);
+                    if let Some(gain) = gain.get(j * NX..(j + 1) * NX) {
+                        for i in 0..NX {
+                            u = (origin[i].0 - x[i].0).mul_add(gain[i], u);
+                        }
+                    }
+                    let limits = &self.spec.actions[j];
+                    u = u.max(limits.min as f32).min(limits.max as f32);
+                    actions[k * NU + j].store(u);
+                    Singles(u)
+                });
+                for _ in 0..*hold {
+                    x = self.robot.step(x, u, dt);
+                }
+            }
+        }
+    }
+}
+
+impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R, NX, NU> {
+    fn step(&self, x: &[f64], u: &[f64], next: &mut [f64]) {
+        next[..NX].copy_from_slice(&self.robot.step(
+            array!(NX, |i| x[i]),
+            array!(NU, |j| u[j]),
+            self.spec.dt,
+        ));
+    }
+
+    fn linearize(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64], jacobian: &mut [F64s]) {
+        vectorized!(simd => if const { NX + NU < 8 } {
+            self.differentiate::<_, 1>(simd, (x, u), (dt, hold), next, jacobian);
+        } else if const { NX + NU < 16 } {
+            self.differentiate::<_, 2>(simd, (x, u), (dt, hold), next, jacobian);
+        } else {
+            self.differentiate::<_, 3>(simd, (x, u), (dt, hold), next, jacobian);
+        });
+    }
+
+    fn step_lanes(&self, x: &[F64s], u: &[F64s], next: &mut [F64s]) {
+        vectorized!(simd => {
+            for ((x, u), next) in x.chunks_exact(NX).zip(u.chunks_exact(NU)).zip(next.chunks_exact_mut(NX)) {
+                let (x, u) = (array!(NX, |i| Doubles(x[i].load(simd))), array!(NU, |j| Doubles(u[j].load(simd))));
+                let stepped = self.robot.step(x, u, self.spec.dt.into());
+                for i in 0..NX {
+                    next[i].store(stepped[i].0);
+                }
+            }
+        });
+    }
+
+    fn roll_out(&self, batch: &mut Rollouts) {
+        vectorized!(simd => self.roll_out_blocks(simd, batch));
+    }
+
+    fn pose(&self, x: &[f64], body: usize) -> Pose {
+        self.place(array!(NX, |i| x[i]), body)
+    }
+
+    fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose {
+        #[inline(always)]
+        fn variable<S: Simd>(_: S, value: f64, column: usize, chunk: usize) -> Dual<S, 1> {
+            Dual::variable(value, column, chunk)
+        }
+        let mut pose = Pose::default();
+        vectorized!(simd => for chunk in 0..NX.div_ceil(8) {
+            let Pose { position: [px, py, pz], heading } = self.place(array!(NX, |i| variable(simd, x[i], i, chunk)), body);
+            pose = Pose { position: [px.value, py.value, pz.value], heading: heading.value };
+            let columns = (NX - 8 * chunk).min(8);
+            for (row, part) in [px, py, pz, heading].iter().enumerate() {
+                jacobian[row * NX + 8 * chunk..][..columns].copy_from_slice(&part.slope[0].as_array()[..columns]);
+            }
+        });
+        pose
+    }
+
+    fn pose_lanes(&self, states: &[F32s], body: usize, poses: &mut [[F32s; 5]]) {
+        let turns = self.spec.bodies[body].half_extents() != [0.0; 2];
+        vectorized!(simd => for (x, out) in states.chunks_exact(NX).zip(poses.iter_mut()) {
+            let pose = self.place(array!(NX, |i| Singles(x[i].load(simd))), body);
+            for axis in 0..3 {
+                out[axis].store(pose.position[axis].0);
+            }
+            if turns {
+                let (sin, cos) = pose.heading.sin_cos();
+                out[3].store(cos.0);
+                out[4].store(sin.0);
+            }
+        });
+    }
+
+    fn trace(&self) -> Program {
+        trace::record(&self.robot)
+    }
+}

@@ -1,0 +1,107 @@
+//! Scalars that are vectors of SIMD lanes.
+
+use std::f64::consts::{FRAC_1_PI, PI};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use fearless_simd::{Simd, f32x16, f64x8, prelude::*};
+
+use crate::scalar::{Scalar, sealed::Sealed};
+use crate::simd::token;
+
+/// The coefficients (−1)ⁱ / (2i + offset)! of the cosine's (offset 0) or the sine's (1) series.
+pub(crate) const fn series<const TERMS: usize>(offset: usize) -> [f64; TERMS] {
+    let mut terms = [1.0; TERMS];
+    let mut i = 1;
+    while i < TERMS {
+        let n = (2 * i + offset) as f64;
+        terms[i] = -terms[i - 1] / (n * (n - 1.0));
+        i += 1;
+    }
+    terms
+}
+
+/// π in two parts. The first has few digits, so that its multiples are exact without FMA.
+const PI_HIGH: f64 = 3.140625;
+const PI_LOW: f64 = (PI - PI_HIGH) + 1.2246467991473532e-16;
+
+macro_rules! operators {
+    ($name:ident, $($op:ident $method:ident),*) => {$(
+        impl<S: Simd> $op for $name<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+        impl<S: Simd> $op<f64> for $name<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(Self::from(other))
+            }
+        }
+    )*};
+}
+
+macro_rules! lanes {
+    ($name:ident, $vector:ident, $element:ty, $terms:literal) => {
+        #[derive(Clone, Copy)]
+        pub(crate) struct $name<S: Simd>(pub $vector<S>);
+
+        operators!($name, Add add, Sub sub, Mul mul, Div div);
+
+        impl<S: Simd> Neg for $name<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn neg(self) -> Self {
+                Self(-self.0)
+            }
+        }
+
+        impl<S: Simd> From<f64> for $name<S> {
+            #[inline(always)]
+            fn from(value: f64) -> Self {
+                Self($vector::splat(token(), value as $element))
+            }
+        }
+
+        impl<S: Simd> Sealed for $name<S> {}
+
+        impl<S: Simd> Scalar for $name<S> {
+            /// Takes out whole half-turns and sums both series on ±π/2, with no branch or table.
+            #[inline(always)]
+            fn sin_cos(self) -> (Self, Self) {
+                let (sines, cosines) = const { (series::<$terms>(1), series::<$terms>(0)) };
+                let half_turns = (self * FRAC_1_PI).0.round_ties_even();
+                let rest = half_turns.mul_add(-PI_LOW as $element, half_turns.mul_add(-PI_HIGH as $element, self.0));
+                let odd = (half_turns * 0.5).round_ties_even().mul_add(-2.0, half_turns).abs();
+                let (sign, square) = (odd.mul_add(-2.0, 1.0), rest * rest);
+                let (mut sin, mut cos) = (Self::from(sines[$terms - 1]).0, Self::from(cosines[$terms - 1]).0);
+                for i in (0..$terms - 1).rev() {
+                    sin = sin.mul_add(square, sines[i] as $element);
+                    cos = cos.mul_add(square, cosines[i] as $element);
+                }
+                (Self(sin * (rest * sign)), Self(cos * sign))
+            }
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                Self(self.0.sqrt())
+            }
+            #[inline(always)]
+            fn exp(self) -> Self {
+                Self($vector::load_array(token(), self.0.to_array().map(<$element>::exp)))
+            }
+            #[inline(always)]
+            fn atan(self) -> Self {
+                Self($vector::load_array(token(), self.0.to_array().map(<$element>::atan)))
+            }
+            #[inline(always)]
+            fn max(self, other: Self) -> Self {
+                Self(self.0.max(other.0))
+            }
+        }
+    };
+}
+
+lanes!(Singles, f32x16, f32, 6);
+lanes!(Doubles, f64x8, f64, 11);

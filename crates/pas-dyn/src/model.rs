@@ -1,0 +1,206 @@
+//! A checked robot, with its type erased.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
+
+use crate::kernels::{Compiled, Kernels};
+use crate::simd::{F32s, F64s};
+use crate::trace::Program;
+use crate::{Kind, ModelError, Pose, Robot, Rollouts, Spec};
+
+/// The angle within ±π that is a whole number of turns from `angle`.
+#[inline]
+pub fn wrap_angle(angle: f64) -> f64 {
+    if angle.abs() <= PI { angle } else { angle - TAU * (angle / TAU).round() }
+}
+
+/// A robot, ready to step, linearise and roll out. Clones share it.
+///
+/// The per-step methods are kernels: like indexing, they panic on a slice that is too short.
+#[derive(Clone)]
+pub struct Model {
+    kernels: Arc<dyn Kernels>,
+    spec: Arc<Spec>,
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Model").field(&self.spec.name).finish()
+    }
+}
+
+impl Model {
+    /// Checks a robot's facts and compiles its kernels.
+    ///
+    /// # Errors
+    /// If the [`Spec`] is inconsistent, or declares a linear step that is not linear.
+    pub fn new<R: Robot<NX, NU>, const NX: usize, const NU: usize>(robot: R) -> Result<Self, ModelError> {
+        let spec = robot.spec();
+        spec.validate(NX, NU)?;
+        let model = Self { kernels: Arc::new(Compiled::new(robot, spec.clone())), spec: Arc::new(spec) };
+        if model.spec.linear && !model.trace().is_affine() {
+            let key = format!("{} `linear`", model.spec.name);
+            return Err(ModelError::invalid(key, true, "its step is not affine, so drop `with_linear_step`"));
+        }
+        Ok(model)
+    }
+
+    pub(crate) fn with_parameters(mut self, parameters: Vec<(String, f64)>) -> Self {
+        Arc::make_mut(&mut self.spec).parameters = parameters;
+        self
+    }
+
+    /// The robot's facts.
+    #[inline]
+    pub fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    /// The number of state components.
+    #[inline]
+    pub fn states(&self) -> usize {
+        self.spec.states.len()
+    }
+
+    /// The number of action components.
+    #[inline]
+    pub fn actions(&self) -> usize {
+        self.spec.actions.len()
+    }
+
+    /// How long each action is held, in seconds.
+    #[inline]
+    pub fn dt(&self) -> f64 {
+        self.spec.dt
+    }
+
+    /// One step of the true dynamics. Angles are not wrapped.
+    #[inline]
+    pub fn step(&self, x: &[f64], u: &[f64], next: &mut [f64]) {
+        self.kernels.step(x, u, next);
+    }
+
+    /// The step's exact Jacobians, row-major: `a` = ∂x′/∂x and `b` = ∂x′/∂u.
+    pub fn jacobians(&self, x: &[f64], u: &[f64], a: &mut [f64], b: &mut [f64]) {
+        fn split<const ROWS: usize>(model: &Model, x: &[f64], u: &[f64], a: &mut [f64], b: &mut [f64]) {
+            let (nx, nu, chunks) = (model.states(), model.actions(), model.jacobian_chunks());
+            let mut rows = [F64s::default(); ROWS];
+            model.linearize(x, u, model.dt(), 1, &mut [0.0; 64], &mut rows);
+            for i in 0..nx {
+                let entry = |column: usize| rows[i * chunks + column / 8].0[column % 8];
+                (0..nx).for_each(|j| a[i * nx + j] = entry(j));
+                (0..nu).for_each(|j| b[i * nu + j] = entry(nx + j));
+            }
+        }
+        match self.states() * self.jacobian_chunks() {
+            0..=8 => split::<8>(self, x, u, a, b),
+            9..=48 => split::<48>(self, x, u, a, b),
+            _ => split::<{ 64 * 17 }>(self, x, u, a, b),
+        }
+    }
+
+    /// How many [`F64s`] make one row of [`linearize`](Self::linearize)'s Jacobian.
+    #[inline]
+    pub fn jacobian_chunks(&self) -> usize {
+        (self.states() + self.actions() + 1).div_ceil(F64s::LANES)
+    }
+
+    /// Holds `u` for `hold` steps of length `dt`, and gives the state reached and its exact Jacobian.
+    ///
+    /// A row's columns are the state, the action, `dt`, and then zeros.
+    #[inline]
+    pub fn linearize(
+        &self,
+        x: &[f64],
+        u: &[f64],
+        dt: f64,
+        hold: usize,
+        next: &mut [f64],
+        jacobian: &mut [F64s],
+    ) {
+        self.kernels.linearize(x, u, dt, hold, next, jacobian);
+    }
+
+    /// One step in each lane, for as many whole states and actions as the slices hold.
+    #[inline]
+    pub fn step_lanes(&self, x: &[F64s], u: &[F64s], next: &mut [F64s]) {
+        self.kernels.step_lanes(x, u, next);
+    }
+
+    /// Runs a batch of rollouts in `f32` lanes.
+    ///
+    /// # Errors
+    /// As [`Rollouts::prepare`].
+    pub fn roll_out(&self, batch: &mut Rollouts) -> Result<(), ModelError> {
+        batch.prepare(self)?;
+        self.kernels.roll_out(batch);
+        Ok(())
+    }
+
+    /// Where body number `body` is in state `x`.
+    #[inline]
+    pub fn pose(&self, x: &[f64], body: usize) -> Pose {
+        self.kernels.pose(x, body)
+    }
+
+    /// The pose, and in `jacobian` four rows of derivatives by the state: x, y, z and the heading.
+    #[inline]
+    pub fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose {
+        self.kernels.pose_jacobian(x, body, jacobian)
+    }
+
+    /// The pose in each of the lanes' states: x, y, z and, for a rectangle, its heading's cosine and sine.
+    #[inline]
+    pub fn pose_lanes(&self, states: &[F32s], body: usize, poses: &mut [[F32s; 5]]) {
+        self.kernels.pose_lanes(states, body, poses);
+    }
+
+    /// The step as a straight-line program.
+    pub fn trace(&self) -> Program {
+        self.kernels.trace()
+    }
+
+    /// `a − b`, with angles wrapped to ±π and the sign of `a`'s quaternion chosen nearest to `b`'s.
+    #[inline]
+    pub fn difference(&self, a: &[f64], b: &[f64], out: &mut [f64]) {
+        let mut sign = None;
+        for (i, coordinate) in self.spec.states.iter().enumerate() {
+            out[i] = match coordinate.kind {
+                Kind::Angle => wrap_angle(a[i] - b[i]),
+                Kind::Quaternion => {
+                    a[i] * *sign.get_or_insert_with(|| dot(&a[i..i + 4], &b[i..i + 4]).signum()) - b[i]
+                }
+                Kind::Position | Kind::Plain => a[i] - b[i],
+            };
+        }
+    }
+
+    /// The robot's own [distance](Spec::distance) between two states.
+    pub fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let norm = |group: std::ops::Range<usize>| {
+            let square = |i: usize| match self.spec.states[i].kind {
+                Kind::Angle => wrap_angle(a[i] - b[i]).powi(2),
+                Kind::Quaternion if Some(i) == self.spec.quaternion() => {
+                    half_angle(&a[i..i + 4], &b[i..i + 4]).powi(2)
+                }
+                Kind::Quaternion => 0.0,
+                Kind::Position | Kind::Plain => (a[i] - b[i]).powi(2),
+            };
+            group.map(square).sum::<f64>().sqrt()
+        };
+        match &self.spec.distance[..] {
+            [] => norm(0..self.states()),
+            groups => groups.iter().map(|(group, weight)| weight * norm(group.clone())).sum(),
+        }
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// Half the angle between two rotations. Like Dynobench's, it is 0 within half a degree.
+fn half_angle(a: &[f64], b: &[f64]) -> f64 {
+    let cosine = dot(a, b).abs() / (dot(a, a) * dot(b, b)).sqrt();
+    if cosine > 1.0 - 1e-5 { 0.0 } else { cosine.acos() }
+}

@@ -1,0 +1,159 @@
+//! The geometry against brute force.
+
+use pas_dyn::simd::F32s;
+use pas_dyn::{Body, Pose, Trajectory, robots};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+
+use super::*;
+
+const BODIES: [Body; 3] =
+    [Body::Ball { radius: 0.0 }, Body::Ball { radius: 0.2 }, Body::Rectangle { length: 0.5, width: 0.25 }];
+
+fn scene(rng: &mut Rng, dims: usize, count: usize, spread: f64) -> Scene {
+    let mut draw =
+        |range: std::ops::Range<f64>| (0..dims).map(|_| rng.random_range(range.clone())).collect::<Vec<_>>();
+    let obstacles = (0..count).map(|_| match (draw(-spread..spread), draw(0.001..1.0)) {
+        (center, size) if size[1] < 0.4 => Obstacle::sphere(&center, size[0] / 2.0),
+        (center, size) => Obstacle::cuboid(&center, &size),
+    });
+    Scene::new(&vec![-9.0; dims], &vec![9.0; dims], 0.05, obstacles.collect()).unwrap()
+}
+
+fn pose(rng: &mut Rng, dims: usize) -> Pose {
+    let [x, y, z] = [(); 3].map(|()| rng.random_range(-1.5..1.5));
+    if dims == 3 { Pose::spatial(x, y, z) } else { Pose::planar(x, y, 3.0 * z) }
+}
+
+/// The distance from the piece to the nearest of many points on the closed path through `corners`.
+fn sampled_gap(corners: &[[f64; 3]], piece: &Piece) -> f64 {
+    let distance = |side: usize, along: f64| {
+        let (a, b) = (corners[side], corners[(side + 1) % corners.len()]);
+        let excess =
+            |i: usize| ((a[i] + along * (b[i] - a[i]) - piece.center[i]).abs() - piece.half[i]).max(0.0);
+        (0..3).map(|i| excess(i).powi(2)).sum::<f64>().sqrt()
+    };
+    let samples =
+        (0..corners.len()).flat_map(|side| (0..2000).map(move |n| distance(side, f64::from(n) / 2000.0)));
+    samples.fold(f64::INFINITY, f64::min) - piece.radius
+}
+
+#[test]
+fn a_swept_ball_matches_sampling() {
+    let mut rng = Rng::seed_from_u64(1);
+    for dims in [2, 3].repeat(200) {
+        let piece = scene(&mut rng, dims, 1, 0.5).pieces()[0];
+        let [from, to] = [(); 2].map(|()| Placed::new(BODIES[1], pose(&mut rng, dims)));
+        let sampled = sampled_gap(&[from.center, to.center], &piece) - 0.2;
+        let (gap, entered) = (from.swept_contact(&to, &piece, 0.0).gap, sampled + 0.2 + piece.radius < 2e-3);
+        assert!(gap <= sampled + 1e-12 && (entered || gap > sampled - 2e-3), "{gap} against {sampled}");
+        assert!((from.separate(&to, &piece).gap - gap).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn a_rectangle_matches_sampling_and_differences() {
+    let mut rng = Rng::seed_from_u64(2);
+    for _ in 0..400 {
+        let (piece, at) = (scene(&mut rng, 2, 1, 0.5).pieces()[0], pose(&mut rng, 2));
+        let body = Placed::new(BODIES[2], at);
+        let contact = body.contact(&piece);
+        let sampled =
+            sampled_gap(&body.corners().map(|corner| [0, 1, 2].map(|i| body.center[i] + corner[i])), &piece);
+        assert!(
+            contact.gap <= sampled + 1e-12
+                && (contact.gap + piece.radius <= 0.0 || contact.gap > sampled - 1e-3)
+        );
+        let moved = Pose::planar(at.position[0] + 1e-7, at.position[1] + 2e-7, at.heading + 3e-7);
+        let change = (Placed::new(BODIES[2], moved).contact(&piece).gap - contact.gap) / 1e-7;
+        assert!((change - contact.normal[0] - 2.0 * contact.normal[1] - 3.0 * contact.torque).abs() < 1e-3);
+    }
+}
+
+#[test]
+fn the_index_finds_every_near_piece() {
+    let mut rng = Rng::seed_from_u64(3);
+    let scene = scene(&mut rng, 3, 500, 3.0);
+    for _ in 0..50 {
+        let (body, mut found) = (Placed::new(BODIES[1], pose(&mut rng, 3)), Vec::new());
+        scene.near(&body, &body, 0.3, |piece| found.push(piece.obstacle));
+        assert!(found.len() < 100);
+        assert!(
+            scene
+                .pieces()
+                .iter()
+                .all(|piece| body.contact(piece).gap > 0.3 || found.contains(&piece.obstacle))
+        );
+    }
+}
+
+#[test]
+fn a_sweep_is_clear_exactly_when_its_poses_are() {
+    let (mut rng, model) = (Rng::seed_from_u64(4), robots::build("car1_v0", &[]).unwrap());
+    let mut between = 0;
+    for _ in 0..400 {
+        let scene = scene(&mut rng, 2, 1, 1.0);
+        let states: Vec<f64> = (0..8).map(|_| rng.random_range(-1.5..1.5)).collect();
+        let gap = |along: f64| {
+            let x: Vec<_> = (0..4).map(|i| states[i] + along * (states[4 + i] - states[i])).collect();
+            [0, 1]
+                .map(|body| scene.clearance(&Placed::of(&model, &x, body)).unwrap().0)
+                .into_iter()
+                .fold(1.0, f64::min)
+        };
+        let least = (0..=1000).map(|n| gap(f64::from(n) / 1000.0)).fold(1.0, f64::min);
+        let hit = scene.first_collision(
+            &model,
+            &Trajectory::new(&model, states.clone(), vec![0.0; 2]).unwrap(),
+            1e-6,
+        );
+        assert!(
+            if hit.is_some() { least < 5e-3 } else { least >= -1e-6 },
+            "{hit:?} with a least gap of {least}"
+        );
+        between += usize::from(hit.is_some() && gap(0.0).min(gap(1.0)) > 0.0);
+    }
+    assert!(between > 20);
+}
+
+#[test]
+fn lanes_that_survive_are_clear_and_clear_ones_mostly_survive() {
+    let mut rng = Rng::seed_from_u64(5);
+    let (mut clear, mut survived) = (0, 0);
+    for (dims, body) in [(2, BODIES[0]), (2, BODIES[1]), (2, BODIES[2]), (3, BODIES[1])].repeat(30) {
+        let scene = scene(&mut rng, dims, 3, 1.5);
+        let ends = [(); 2].map(|()| [(); 16].map(|()| Placed::new(body, pose(&mut rng, dims))));
+        let poses = ends.map(|lanes| {
+            [0, 1, 2, 3, 4].map(|i| F32s(lanes.map(|at| [&at.center[..], &at.axis].concat()[i] as f32)))
+        });
+        let mut alive = [u16::MAX; 2];
+        scene.cull_lanes(body, &poses, [0.0; 3], 0.0, &mut alive);
+        for (lane, (from, to)) in ends[0].iter().zip(&ends[1]).enumerate() {
+            let core = |at: &Placed| Placed { half: [0.0; 2], radius: body.inner_radius(), ..*at };
+            let gap = |piece| core(from).swept_contact(&core(to), piece, 0.0).gap.min(to.contact(piece).gap);
+            let (least, lives) =
+                (scene.pieces().iter().map(gap).fold(1.0, f64::min), alive[1] >> lane & 1 == 1);
+            assert!(!lives || least > -1e-5);
+            clear += usize::from(least > 0.0);
+            survived += usize::from(lives);
+        }
+    }
+    assert!(survived * 10 > clear * 9, "{survived} of {clear}");
+}
+
+#[test]
+fn bad_scenes_name_the_key() {
+    let key =
+        |max: &[f64], margin, obstacle| Scene::new(&[0.0, 0.0], max, margin, vec![obstacle]).unwrap_err().key;
+    let disc = Obstacle::sphere(&[1.0, 1.0], 0.5);
+    assert_eq!(key(&[1.0, -1.0], 0.0, disc.clone()), "environment.max");
+    assert_eq!(key(&[1.0, 1.0], f64::NAN, disc), "environment.margin");
+    assert_eq!(
+        key(&[1.0, 1.0], 0.0, Obstacle::cuboid(&[1.0, 1.0], &[1.0, -1.0])),
+        "environment.obstacles[0].size"
+    );
+    assert_eq!(
+        key(&[1.0, 1.0], 0.0, Obstacle::points([[1.0; 3]], 0.0)),
+        "environment.obstacles[0].points[0]"
+    );
+}

@@ -1,5 +1,25 @@
-//! Scenes and polytopic action sets.
+#![doc = include_str!("../README.md")]
 
+mod basis;
+mod clearance;
+mod constraints;
+mod error;
+mod feedback;
+mod implicit;
+mod linearization;
+mod maps;
+mod polytope;
 pub mod scene;
+mod set;
 
+pub use basis::{Basis, PiecewiseLinear};
+pub use error::SetError;
+#[doc(hidden)]
+pub use error::{below, finite};
+pub use feedback::Lqr;
+#[doc(hidden)]
+pub use implicit::Implicit;
+pub use maps::Maps;
+pub use polytope::Polytope;
 pub use scene::{Obstacle, Scene, SceneError};
+pub use set::{ActionSet, SetOptions};

@@ -120,7 +120,7 @@ impl Piece {
 
     /// How far the piece extends from its centre along the unit vector `direction`.
     #[inline]
-    pub(super) fn extent(&self, direction: [f64; 3]) -> f64 {
+    pub fn extent(&self, direction: [f64; 3]) -> f64 {
         (0..3).map(|axis| direction[axis].abs() * self.half[axis]).sum::<f64>() + self.radius
     }
 }

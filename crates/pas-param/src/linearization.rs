@@ -1,0 +1,208 @@
+//! The linear time-varying model about a nominal trajectory (the paper's eq. 6), and its two passes.
+
+use pas_dyn::simd::F64s;
+use pas_dyn::{Model, Trajectory};
+
+use crate::SetError;
+use crate::basis::BasisTable;
+use crate::error::finite;
+
+/// The most state components, and the most action components, that a [`Model`] can have.
+pub(crate) const MOST: usize = 64;
+/// How far a nominal may stray from the dynamics in a step, relative to its size. Single precision passes.
+const DEFECT: f64 = 1e-4;
+
+/// Runs `$body` with `$nx` and `$nu` as constants if they are common sizes, so that its loops unroll.
+macro_rules! sized {
+    ($model:expr, |$nx:ident, $nu:ident| $body:expr) => {
+        sized!($model, $nx, $nu, $body, (2, 2), (3, 2), (4, 1), (4, 2), (5, 2), (6, 2), (8, 2), (13, 4))
+    };
+    ($model:expr, $nx:ident, $nu:ident, $body:expr, $(($x:literal, $u:literal)),*) => {
+        match ($model.states, $model.actions) {
+            $(($x, $u) => { let ($nx, $nu) = ($x, $u); $body })*
+            ($nx, $nu) => $body,
+        }
+    };
+}
+pub(crate) use sized;
+
+/// δxₖ₊₁ = Aₖ δxₖ + Bₖ δuₖ, where δuₖ = Kₖ δxₖ + Lₖ η.
+#[derive(Clone, Debug)]
+pub(crate) struct Linearization {
+    pub states: usize,
+    pub actions: usize,
+    pub steps: usize,
+    /// [A B] for each step. A linear robot has one, and a stride of zero.
+    jacobians: Vec<f64>,
+    stride: usize,
+    /// K for each step, or nothing.
+    pub gains: Vec<f64>,
+}
+
+impl Linearization {
+    /// Linearises `model` along `nominal`, which must be finite and follow the dynamics.
+    pub fn new(model: &Model, nominal: &Trajectory) -> Result<Self, SetError> {
+        let (states, actions, steps) = (model.states(), model.actions(), nominal.len());
+        let (flat_states, flat_actions) = nominal.as_flat();
+        finite("the nominal's states", flat_states, (steps + 1) * states)?;
+        finite("the nominal's actions", flat_actions, steps * actions)?;
+        let (width, chunks, linear) = (states + actions, model.jacobian_chunks(), model.spec().linear);
+        let mut jacobians = Vec::with_capacity(states * width * if linear { 1 } else { steps });
+        let mut rows = vec![F64s::default(); states * chunks];
+        let (mut next, mut defect) = ([0.0; MOST], [0.0; MOST]);
+        for step in 0..steps {
+            let (state, action) = (nominal.state(step), nominal.action(step));
+            if linear && step > 0 {
+                model.step(state, action, &mut next[..states]);
+            } else {
+                model.linearize(state, action, model.dt(), 1, &mut next[..states], &mut rows);
+                for row in rows.chunks_exact(chunks) {
+                    jacobians.extend((0..width).map(|column| row[column / 8].0[column % 8]));
+                }
+            }
+            model.difference(&next[..states], nominal.state(step + 1), &mut defect[..states]);
+            if let Some(i) = (0..states).find(|&i| defect[i].abs() > DEFECT * (1.0 + next[i].abs())) {
+                return Err(SetError::NotAMotion { step, component: i, by: defect[i].abs() });
+            }
+        }
+        finite("the Jacobians along the nominal", &jacobians, jacobians.len())?;
+        let stride = if linear { 0 } else { states * width };
+        Ok(Self { states, actions, steps, jacobians, stride, gains: Vec::new() })
+    }
+
+    /// The same model from step `first` on.
+    pub fn tail(&self, first: usize) -> Self {
+        let gains = self.gains.get(first * self.states * self.actions..).unwrap_or_default().to_vec();
+        let jacobians = self.jacobians[first * self.stride..].to_vec();
+        Self { steps: self.steps - first, jacobians, gains, ..*self }
+    }
+
+    /// [A B] at `step`.
+    #[inline(always)]
+    pub fn jacobian(&self, step: usize, nx: usize, nu: usize) -> &[f64] {
+        &self.jacobians[step * self.stride..][..nx * (nx + nu)]
+    }
+
+    /// K at `step`, if there is feedback.
+    #[inline(always)]
+    pub fn gain(&self, step: usize, nx: usize, nu: usize) -> Option<&[f64]> {
+        (!self.gains.is_empty()).then(|| &self.gains[step * nx * nu..][..nx * nu])
+    }
+
+    /// Fills δx and δu from the δx₀ that `states` starts with. `drift`, unless empty, is added at each step.
+    pub fn roll_out(
+        &self,
+        basis: &BasisTable,
+        eta: &[f64],
+        drift: &[f64],
+        states: &mut [f64],
+        actions: &mut [f64],
+    ) {
+        sized!(self, |nx, nu| self.forward((nx, nu), basis, (eta, drift), states, actions));
+    }
+
+    #[inline(always)]
+    fn forward(
+        &self,
+        (nx, nu): (usize, usize),
+        basis: &BasisTable,
+        (eta, drift): (&[f64], &[f64]),
+        states: &mut [f64],
+        actions: &mut [f64],
+    ) {
+        let (mut x, mut u) = ([0.0; MOST], [0.0; MOST]);
+        let (x, u) = (&mut x[..nx], &mut u[..nu]);
+        x.copy_from_slice(&states[..nx]);
+        let outputs = states[nx..].chunks_exact_mut(nx).zip(actions.chunks_exact_mut(nu));
+        for (step, (next, action)) in outputs.take(self.steps).enumerate() {
+            u.fill(0.0);
+            for &(function, value) in basis.at(step) {
+                add_scaled(u, value, &eta[function * nu..][..nu]);
+            }
+            if let Some(gain) = self.gain(step, nx, nu) {
+                for j in 0..nu {
+                    u[j] += dot(&gain[j * nx..][..nx], x);
+                }
+            }
+            action.copy_from_slice(u);
+            let jacobian = self.jacobian(step, nx, nu);
+            for i in 0..nx {
+                let row = &jacobian[i * (nx + nu)..][..nx + nu];
+                next[i] = dot(&row[..nx], x) + dot(&row[nx..], u);
+            }
+            if !drift.is_empty() {
+                add_scaled(next, 1.0, &drift[step * nx..][..nx]);
+            }
+            x.copy_from_slice(next);
+        }
+    }
+
+    /// The adjoint pass. Takes in `costate` a gradient by δx at `step`, leaves there the gradient by δx₀,
+    /// and adds the gradient by η to `eta`.
+    pub fn pull_back(&self, basis: &BasisTable, step: usize, costate: &mut [f64], eta: &mut [f64]) {
+        sized!(self, |nx, nu| self.backward((nx, nu), basis, step, costate, eta));
+    }
+
+    #[inline(always)]
+    fn backward(
+        &self,
+        (nx, nu): (usize, usize),
+        basis: &BasisTable,
+        last: usize,
+        costate: &mut [f64],
+        eta: &mut [f64],
+    ) {
+        let (mut lambda, mut both) = ([0.0; MOST], [0.0; 2 * MOST]);
+        let (lambda, both) = (&mut lambda[..nx], &mut both[..nx + nu]);
+        lambda.copy_from_slice(&costate[..nx]);
+        for step in (0..last).rev() {
+            let jacobian = self.jacobian(step, nx, nu);
+            both.fill(0.0);
+            for i in 0..nx {
+                add_scaled(both, lambda[i], &jacobian[i * (nx + nu)..][..nx + nu]);
+            }
+            lambda.copy_from_slice(&both[..nx]);
+            self.pull_back_action((nx, nu), basis, step, &both[nx..], (lambda, eta));
+        }
+        costate[..nx].copy_from_slice(lambda);
+    }
+
+    /// Adds what a gradient by δu at `step` gives to the gradients by that step's δx and by η.
+    #[inline(always)]
+    pub fn pull_back_action(
+        &self,
+        (nx, nu): (usize, usize),
+        basis: &BasisTable,
+        step: usize,
+        gradient: &[f64],
+        (costate, eta): (&mut [f64], &mut [f64]),
+    ) {
+        for &(function, value) in basis.at(step) {
+            add_scaled(&mut eta[function * nu..][..nu], value, gradient);
+        }
+        if let Some(gain) = self.gain(step, nx, nu) {
+            for j in 0..nu {
+                add_scaled(costate, gradient[j], &gain[j * nx..][..nx]);
+            }
+        }
+    }
+}
+
+/// The inner product, in two lanes to shorten the chain of additions.
+#[inline(always)]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_pairs, a_rest), (b_pairs, b_rest)) = (a.as_chunks::<2>(), b[..a.len()].as_chunks::<2>());
+    let mut lanes = [-0.0; 2];
+    for (a, b) in a_pairs.iter().zip(b_pairs) {
+        lanes = [lanes[0] + a[0] * b[0], lanes[1] + a[1] * b[1]];
+    }
+    a_rest.iter().zip(b_rest).fold(lanes[0] + lanes[1], |sum, (a, b)| sum + a * b)
+}
+
+/// `target += factor * source`.
+#[inline(always)]
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
+}

@@ -2,7 +2,7 @@
 
 /// The inner product, summed in independent lanes so that it vectorises.
 #[inline]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
     let ((a_chunks, a_rest), (b_chunks, b_rest)) =
         (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
@@ -23,7 +23,7 @@ pub(crate) fn norm(a: &[f64]) -> f64 {
 
 /// `target += factor * source`.
 #[inline]
-pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in target.iter_mut().zip(source) {
         *target += factor * source;
     }

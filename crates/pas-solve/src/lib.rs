@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
-mod dense;
+#[doc(hidden)]
+pub mod dense;
 mod factor;
 #[cfg(feature = "highs")]
 mod highs;
@@ -14,6 +15,8 @@ mod program;
 mod solver;
 
 pub use least_norm::{LeastNorm, Rows};
+#[doc(hidden)]
+pub use metric::Metric;
 pub use outcome::{Limits, Solution, SolveError, Status};
 pub use program::Program;
 pub use solver::Solver;

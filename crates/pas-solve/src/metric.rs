@@ -5,7 +5,8 @@ use crate::dense::{add_scaled, dot};
 
 /// A lower triangle whose rows begin at their first entry that is not zero. The Hessian of a chain of
 /// segments is block diagonal, and so costs only its blocks.
-pub(crate) struct Metric {
+#[derive(Clone, Debug)]
+pub struct Metric {
     rows: Vec<Vec<f64>>,
 }
 
@@ -31,6 +32,7 @@ impl Metric {
         self.rows.iter().enumerate().map(|(index, row)| (index + 1 - row.len(), row.as_slice()))
     }
 
+    /// The largest entry on the diagonal.
     pub fn largest_diagonal(&self) -> f64 {
         self.rows.iter().filter_map(|row| row.last().copied()).fold(0.0, f64::max)
     }

@@ -1,0 +1,168 @@
+//! Rounds of sampling, bisection and cutting (the paper's section III-D).
+
+use std::f64::consts::PI;
+
+use pas_dyn::Kind;
+use pas_param::ActionSet;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::point::Ray;
+use crate::rounding::Frame;
+use crate::stages::Stages;
+use crate::stopping::StoppingTest;
+use crate::vector::dot;
+use crate::{Cut, CutRule, Sampler, TrustError, TrustOptions};
+
+/// Planes around a curved region leave corners outside it. So tangent cuts lie on the level set of
+/// this share of ζmax, which is 80% of the way along a ray, and go deeper with each round.
+const FIRST_DEPTH: f64 = 0.4;
+const DEEPENING: f64 = 0.9;
+const MOST_DEEPENINGS: usize = 40;
+/// Points that only place cuts need not be independent, so they are drawn this few sweeps apart.
+const SWEEPS_BETWEEN_PROBES: usize = 2;
+/// A test draws this many points at a time, and stops once too many are bad.
+const TEST_BATCH: usize = 512;
+
+pub(crate) struct Cutter<'a> {
+    set: &'a mut ActionSet,
+    options: &'a TrustOptions,
+    stages: Stages,
+    seeds: Xoshiro256PlusPlus,
+}
+
+impl<'a> Cutter<'a> {
+    pub fn new(set: &'a mut ActionSet, options: &'a TrustOptions) -> Self {
+        Self {
+            stages: Stages::new(set),
+            seeds: Xoshiro256PlusPlus::seed_from_u64(options.seed),
+            set,
+            options,
+        }
+    }
+
+    pub fn run(mut self, rounds: usize) -> Result<(), TrustError> {
+        if rounds > 0 {
+            self.bound_attitude()?;
+        }
+        for round in 0..rounds {
+            let (sampler, bad) = self.probe()?;
+            self.cut(&bad, sampler.frame(), round)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the set passed the stopping test within the limit of rounds.
+    ///
+    /// Each test spends some of δ, so one is run only when a round's own points suggest that it
+    /// will pass. Those points never count towards it.
+    pub fn run_until_passed(mut self) -> Result<bool, TrustError> {
+        let TrustOptions { epsilon, delta, samples, round_limit, .. } = *self.options;
+        self.bound_attitude()?;
+        let mut tests = 0;
+        for round in 0..round_limit {
+            let (mut sampler, mut bad) = self.probe()?;
+            if (bad.len() / self.stages.dimension) as f64 <= (epsilon / 2.0 * samples as f64).ceil() {
+                tests += 1;
+                match self.test(&mut sampler, StoppingTest::new(epsilon, delta, tests))? {
+                    None => return Ok(true),
+                    Some(more) => bad.extend(more),
+                }
+            }
+            self.cut(&bad, sampler.frame(), round)?;
+        }
+        Ok(false)
+    }
+
+    /// No row need bound the starting angles, and a set must be bounded to have a uniform point.
+    fn bound_attitude(&mut self) -> Result<(), TrustError> {
+        let model = self.stages.model.clone();
+        for (i, coordinate) in model.spec().states.iter().enumerate() {
+            let limit = match coordinate.kind {
+                Kind::Angle => PI,
+                Kind::Quaternion => 1.0,
+                _ => continue,
+            };
+            for sign in [1.0, -1.0] {
+                let mut normal = vec![0.0; self.stages.dimension];
+                normal[i] = sign;
+                if !self.set.cuts().rows().any(|(known, _)| known == normal) {
+                    self.set.add_cut(&normal, limit)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A new chain in the set as it now is, and the bad ones among a round's points.
+    fn probe(&mut self) -> Result<(Sampler, Vec<f64>), TrustError> {
+        let mut sampler = Sampler::new(&self.set.polytope(), self.seeds.random())?;
+        let bad = self.bad_among(&sampler.draw_every(SWEEPS_BETWEEN_PROBES, self.options.samples))?;
+        Ok((sampler, bad))
+    }
+
+    /// `None` for a pass, and otherwise the bad points that failed it.
+    fn test(&self, sampler: &mut Sampler, test: StoppingTest) -> Result<Option<Vec<f64>>, TrustError> {
+        let mut bad = Vec::new();
+        for drawn in (0..test.samples).step_by(TEST_BATCH) {
+            bad.extend(self.bad_among(&sampler.draw(TEST_BATCH.min(test.samples - drawn)))?);
+            if bad.len() / self.stages.dimension > test.most_bad {
+                return Ok(Some(bad));
+            }
+        }
+        Ok(None)
+    }
+
+    fn bad_among(&self, points: &[f64]) -> Result<Vec<f64>, TrustError> {
+        let zetas = self.options.backend.evaluate(&self.stages, points, None)?;
+        let points = points.chunks_exact(self.stages.dimension).zip(zetas);
+        Ok(points
+            .filter(|&(_, zeta)| zeta > self.options.zeta_max)
+            .flat_map(|(point, _)| point)
+            .copied()
+            .collect())
+    }
+
+    /// Bisects towards each bad point and cuts there, nearest crossing first as in IRIS-ZO. A ray
+    /// that this round has already cut short enough adds nothing.
+    fn cut(&mut self, bad: &[f64], frame: &Frame, round: usize) -> Result<(), TrustError> {
+        let TrustOptions { rule, zeta_max, bisections, .. } = *self.options;
+        let depth = match rule {
+            CutRule::Ray => 1.0,
+            CutRule::Tangent => FIRST_DEPTH * DEEPENING.powi(round.min(MOST_DEEPENINGS) as i32),
+        };
+        let shares =
+            self.options.backend.evaluate(&self.stages, bad, Some((depth * zeta_max, bisections)))?;
+        // A crossing nearer than bisection resolves must not put a cut through γ = 0.
+        let least_share = 0.5f64.powi(bisections as i32 + 1);
+        let mut crossings: Vec<_> = (bad.chunks_exact(self.stages.dimension).zip(shares))
+            .map(|(point, share)| {
+                let seen = if rule == CutRule::Ray { point.to_vec() } else { frame.coordinates(point) };
+                (share * dot(&seen, &seen).sqrt(), share.max(least_share), point)
+            })
+            .collect();
+        crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let earlier = self.set.cuts().offsets.len();
+        for (_, share, point) in crossings {
+            // ζ grows as the fourth power, so this is about where the ray reaches ζmax.
+            let trusted = (share / depth.sqrt().sqrt()).min(1.0);
+            if self
+                .set
+                .cuts()
+                .rows()
+                .skip(earlier)
+                .any(|(normal, offset)| trusted * dot(normal, point) > offset)
+            {
+                continue;
+            }
+            let cut = match rule {
+                CutRule::Ray => Cut::across(point.to_vec(), point, share),
+                CutRule::Tangent => Ray::new(self.set, point).tangent(share),
+            };
+            if let Some(Cut { normal, offset }) = cut {
+                self.set.add_cut(&normal, offset)?;
+            }
+        }
+        Ok(())
+    }
+}

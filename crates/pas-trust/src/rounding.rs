@@ -1,0 +1,204 @@
+//! An affine change of coordinates in which a thin polytope is round.
+//!
+//! The frame is that of an approximate largest inscribed ellipsoid: Newton steps on a weighted
+//! logarithmic barrier, with each row's weight following its leverage so that a thousand nearly
+//! equal rows count as one. Every iteration works in the last one's coordinates, so the
+//! polytope's condition number is never squared.
+
+use pas_param::Polytope;
+
+use crate::vector::{add_scaled, dot, vectorised};
+
+/// Rows are padded with zeros to a multiple of this, so that loops over them have no tail.
+const PADDING: usize = 64;
+/// A row through the origin is moved out by this share of its norm. A polytope with no interior
+/// thereby becomes a slab, which is rounded like any other thin shape.
+const THICKNESS: f64 = 1e-12;
+/// Where a direction that no row bounds is cut off.
+const FAR: f64 = 1e6;
+const BOUNDARY_ITERATIONS: usize = 8;
+const MOST_ITERATIONS: usize = 200;
+/// Reweighting goes on for this many iterations after the centre has settled.
+const SETTLED_ITERATIONS: usize = 3;
+
+/// The polytope as {z : C z ≤ 1}, where γ = centre + axes · z.
+#[derive(Clone, Debug)]
+pub(crate) struct Frame {
+    pub centre: Vec<f64>,
+    /// One axis after another. Axis j is zero past its entry j.
+    axes: Vec<f64>,
+    /// C, one column after another.
+    columns: Vec<f64>,
+    /// The height of C, padding included.
+    pub rows: usize,
+}
+
+impl Frame {
+    pub fn round(polytope: &Polytope) -> Self {
+        let mut frame = Self::at_origin(polytope);
+        let floor = 0.1 * frame.dimension() as f64 / frame.rows as f64;
+        let mut weights = vec![1.0; frame.rows];
+        let mut scratch = vec![0.0; frame.rows];
+        vectorised(
+            #[inline(always)]
+            || {
+                frame.leave_boundary(polytope, &weights, &mut scratch);
+                let mut settled = 0;
+                for _ in 0..MOST_ITERATIONS {
+                    frame.orthonormalise(&weights, &mut scratch);
+                    if settled == SETTLED_ITERATIONS {
+                        break;
+                    }
+                    frame.reweigh(&mut weights, floor, &mut scratch);
+                    let (_, change) = frame.advance(&weights, &weights, &mut scratch);
+                    settled = if change < 0.5 { settled + 1 } else { 0 };
+                }
+            },
+        );
+        frame
+    }
+
+    fn at_origin(polytope: &Polytope) -> Self {
+        let dimension = polytope.dimension;
+        let rows = (polytope.offsets.len() + 2 * dimension).next_multiple_of(PADDING);
+        let mut columns = vec![0.0; dimension * rows];
+        for (i, (normal, offset)) in polytope.rows().enumerate() {
+            let slack = offset.max(least_slack(normal));
+            for j in 0..dimension {
+                columns[j * rows + i] = normal[j] / slack;
+            }
+        }
+        let mut axes = vec![0.0; dimension * dimension];
+        for j in 0..dimension {
+            axes[j * dimension + j] = 1.0;
+            columns[j * rows + polytope.offsets.len() + 2 * j] = 1.0 / FAR;
+            columns[j * rows + polytope.offsets.len() + 2 * j + 1] = -1.0 / FAR;
+        }
+        Self { centre: vec![0.0; dimension], axes, columns, rows }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.centre.len()
+    }
+
+    pub fn column(&self, j: usize) -> &[f64] {
+        &self.columns[j * self.rows..][..self.rows]
+    }
+
+    pub fn axis(&self, j: usize) -> &[f64] {
+        &self.axes[j * self.dimension()..][..self.dimension()]
+    }
+
+    /// The coordinates of a displacement: the z with axes · z = `displacement`.
+    pub fn coordinates(&self, displacement: &[f64]) -> Vec<f64> {
+        let mut z = displacement.to_vec();
+        for j in (0..z.len()).rev() {
+            z[j] /= self.axis(j)[j];
+            let along = z[j];
+            add_scaled(&mut z[..j], -along, &self.axis(j)[..j]);
+        }
+        z
+    }
+
+    /// Gram–Schmidt on the columns of C under the weights, so that the barrier's Hessian is I.
+    #[inline(always)]
+    fn orthonormalise(&mut self, weights: &[f64], weighted: &mut [f64]) {
+        let (dimension, rows) = (self.dimension(), self.rows);
+        for j in 0..dimension {
+            let (column, later_columns) = self.columns[j * rows..].split_at_mut(rows);
+            let (axis, later_axes) = self.axes[j * dimension..].split_at_mut(dimension);
+            for ((weighted, entry), weight) in weighted.iter_mut().zip(&*column).zip(weights) {
+                *weighted = entry * weight;
+            }
+            let scale = 1.0 / dot(weighted, column).sqrt();
+            column.iter_mut().for_each(|entry| *entry *= scale);
+            axis.iter_mut().for_each(|entry| *entry *= scale);
+            for (other, other_axis) in
+                later_columns.chunks_exact_mut(rows).zip(later_axes.chunks_exact_mut(dimension))
+            {
+                let overlap = scale * dot(weighted, other);
+                add_scaled(other, -overlap, column);
+                add_scaled(other_axis, -overlap, axis);
+            }
+        }
+    }
+
+    /// Moves each weight half way, in ratio, to its row's leverage. The whole way would oscillate.
+    #[inline(always)]
+    fn reweigh(&self, weights: &mut [f64], floor: f64, norms: &mut [f64]) {
+        norms.fill(0.0);
+        for column in self.columns.chunks_exact(self.rows) {
+            for (norm, entry) in norms.iter_mut().zip(column) {
+                *norm += entry * entry;
+            }
+        }
+        for (weight, norm) in weights.iter_mut().zip(&*norms) {
+            *weight = (*weight * (*weight * norm + floor)).sqrt();
+        }
+    }
+
+    /// Steps away from the rows that the origin lies on. With only those pushing, one long step
+    /// does what Newton's method would do by doubling their slacks forty times.
+    #[inline(always)]
+    fn leave_boundary(&mut self, polytope: &Polytope, weights: &[f64], scratch: &mut [f64]) {
+        let pushes: Vec<f64> =
+            polytope.rows().map(|(normal, offset)| f64::from(offset <= least_slack(normal))).collect();
+        let mut growth = 1.0;
+        for _ in 0..if pushes.contains(&1.0) { BOUNDARY_ITERATIONS } else { 0 } {
+            self.orthonormalise(weights, scratch);
+            growth *= 1.0 + self.advance(&pushes, weights, scratch).0;
+            if growth * THICKNESS > 1e-3 {
+                break;
+            }
+        }
+    }
+
+    /// A Newton step away from the rows in `pushes`, as far as the barrier falls. Returns its length
+    /// and the largest share by which a whole step would change a slack, which is about 1 or more
+    /// while some row is still far too near.
+    #[inline(always)]
+    fn advance(&mut self, pushes: &[f64], weights: &[f64], rates: &mut [f64]) -> (f64, f64) {
+        let dimension = self.dimension();
+        let mut direction = vec![0.0; dimension];
+        rates.fill(0.0);
+        for j in 0..dimension {
+            let along = -dot(self.column(j), pushes);
+            add_scaled(rates, along, self.column(j));
+            add_scaled(&mut direction, along, self.axis(j));
+        }
+        let length = step_length(weights, rates);
+        add_scaled(&mut self.centre, length, &direction);
+        let change = largest(rates);
+        rates.iter_mut().for_each(|rate| *rate = 1.0 / (1.0 - length * *rate));
+        for column in self.columns.chunks_exact_mut(self.rows) {
+            column.iter_mut().zip(&*rates).for_each(|(entry, scale)| *entry *= scale);
+        }
+        (length, change)
+    }
+}
+
+fn least_slack(normal: &[f64]) -> f64 {
+    (THICKNESS * largest(normal)).max(f64::MIN_POSITIVE)
+}
+
+/// The largest magnitude. Floats that are not negative order as their bits do, which vectorises.
+#[inline(always)]
+fn largest(values: &[f64]) -> f64 {
+    f64::from_bits(values.iter().fold(0, |most, value| most.max(value.abs().to_bits())))
+}
+
+/// Nearly the t that minimises −Σ wᵢ ln(1 − t rᵢ), and well short of the nearest row.
+#[inline(always)]
+fn step_length(weights: &[f64], rates: &[f64]) -> f64 {
+    let fastest = rates.iter().fold(0.0, |most, &rate| if rate > most { rate } else { most });
+    let mut slopes = rates.to_vec();
+    let mut length = (0.5 / fastest).min(1.0 / THICKNESS);
+    while length > 1e-3 {
+        slopes.iter_mut().zip(rates).for_each(|(slope, rate)| *slope = rate / (1.0 - length * rate));
+        if dot(weights, &slopes) < 0.0 {
+            break;
+        }
+        length *= if length > 4.0 { 0.25 } else { 0.7 };
+    }
+    length
+}

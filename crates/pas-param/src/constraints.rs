@@ -81,6 +81,14 @@ pub(crate) fn state_room(model: &Model, (min, max): (&[f64], &[f64]), nominal: &
     for state in nominal.states() {
         all.extend(state.iter().zip(min).zip(max).map(|((&value, &min), &max)| room(value, min, max)));
     }
+    // A bounded angle may be whole turns from its bounds.
+    let angles = model.spec().states.iter().enumerate().filter(|(_, state)| state.kind == Kind::Angle);
+    for (i, _) in angles.filter(|&(i, _)| (max[i] - min[i]).is_finite()) {
+        let middle = (min[i] + max[i]) / 2.0;
+        for (all, state) in all.chunks_exact_mut(min.len()).zip(nominal.states()) {
+            all[i] = room(middle + wrap_angle(state[i] - middle), min[i], max[i]);
+        }
+    }
     for (room, coordinate) in all.iter_mut().zip(&model.spec().states) {
         let most = match coordinate.kind {
             Kind::Angle => PI,

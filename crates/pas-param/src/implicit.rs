@@ -55,6 +55,28 @@ impl<'a> Implicit<'a> {
         self.set.linear.roll_out(&self.set.basis, eta, drift, states, actions);
     }
 
+    /// Takes Aₖ δxₖ + Bₖ δuₖ from each step's entry of `arrivals`.
+    pub fn subtract_steps(self, states: &[f64], actions: &[f64], arrivals: &mut [f64]) {
+        let linear = &self.set.linear;
+        sized!(linear, |nx, nu| {
+            let inputs = states.chunks_exact(nx).zip(actions.chunks_exact(nu));
+            for (step, (arrival, (state, action))) in arrivals.chunks_exact_mut(nx).zip(inputs).enumerate() {
+                for (entry, row) in
+                    arrival.iter_mut().zip(linear.jacobian(step, nx, nu).chunks_exact(nx + nu))
+                {
+                    *entry -= dot(state, row) + dot(action, &row[nx..]);
+                }
+            }
+        });
+    }
+
+    /// One number that changes when a bound or an obstacle's row does. The cuts are left out.
+    pub fn digest(self) -> f64 {
+        let bounds = self.set.state_room.iter().chain(&self.set.action_room).flatten().copied();
+        let offsets = bounds.chain(self.set.halfspaces.iter().map(|(_, _, offset)| offset));
+        offsets.filter(|offset| offset.is_finite()).map(|offset| offset.abs().ln_1p()).sum()
+    }
+
     /// Turns `costate`, a gradient by δx at `step`, into the gradient by δx₀, and adds that by η to `eta`.
     pub fn pull_back(self, step: usize, costate: &mut [f64], eta: &mut [f64]) {
         self.set.linear.pull_back(&self.set.basis, step, costate, eta);

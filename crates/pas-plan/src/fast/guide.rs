@@ -1,0 +1,162 @@
+//! Estimates: how far a state is from either root, which cell it is in, and what it is near.
+
+use pas_dyn::{Body, Kind, wrap_angle};
+
+use super::field::{Field, Grid, Point, distance, in_sight};
+use crate::scales::Scales;
+use crate::search::Rng;
+use crate::{Problem, knob};
+
+/// The two trees. Each is guided towards the other's root.
+pub(super) const FORWARD: usize = 0;
+pub(super) const BACKWARD: usize = 1;
+
+const MAX_CELLS: usize = 300_000;
+
+pub(super) struct Guide<'a> {
+    problem: &'a Problem,
+    positions: usize,
+    per_span: Vec<f64>,
+    /// `per_span`, but zero for what the goal leaves free.
+    per_goal_span: Vec<f64>,
+    grid: Option<Grid>,
+    fields: [Option<Field>; 2],
+    /// Whether the grid has been built, or found to be of no use.
+    pub mapped: bool,
+}
+
+impl<'a> Guide<'a> {
+    pub fn new(problem: &'a Problem, scales: &Scales) -> Self {
+        let (model, goal) = (problem.model(), problem.goal());
+        let per_span: Vec<_> = scales.span.iter().map(|span| span.recip()).collect();
+        let per_goal_span: Vec<_> = (0..per_span.len())
+            .map(|i| if goal.weight(model, i) > 0.0 { per_span[i] } else { 0.0 })
+            .collect();
+        let positions = model.spec().positions();
+        let mapped =
+            positions < 2 || problem.scene().pieces().is_empty() || per_goal_span[..positions].contains(&0.0);
+        Self { problem, positions, per_span, per_goal_span, grid: None, fields: [None, None], mapped }
+    }
+
+    #[inline]
+    pub fn position(&self, x: &[f64]) -> Point {
+        [0, 1, 2].map(|axis| if axis < self.positions { x[axis] } else { 0.0 })
+    }
+
+    /// Builds the field to the goal, on the coarsest grid that joins it to the start. Later episodes
+    /// use finer grids, and roughen them to try other routes.
+    pub fn map(&mut self, episode: usize, rng: &mut Rng) {
+        if std::mem::replace(&mut self.mapped, true) {
+            return;
+        }
+        let _span = tracing::trace_span!("guidance").entered();
+        let (problem, goal) = (self.problem, self.problem.goal());
+        let slack =
+            goal.tolerance / (0..self.positions).map(|i| goal.weight(problem.model(), i)).fold(0.0, f64::max);
+        let mut cells =
+            (if self.positions == 2 { knob!("CELLS", 2300.0) as usize } else { 6000 }) << (episode / 2 % 4);
+        while cells <= MAX_CELLS && self.grid.is_none() {
+            let mut grid = Grid::new(problem.scene(), problem.model().spec().bodies[0], cells);
+            if episode >= 2 {
+                grid.roughen(rng);
+            }
+            self.fields[FORWARD] =
+                grid.flood(self.position(&goal.state), slack, self.position(problem.start()));
+            self.grid = self.fields[FORWARD].is_some().then_some(grid);
+            cells *= 3;
+        }
+    }
+
+    /// Builds the field back to the start, if there is a grid.
+    pub fn map_backward(&mut self) {
+        let (start, goal) = (self.position(self.problem.start()), self.position(&self.problem.goal().state));
+        self.fields[BACKWARD] = self.grid.as_ref().and_then(|grid| grid.flood(start, 0.0, goal));
+    }
+
+    /// The estimated horizons from `x` to the root that tree `side` is making for. `None` if the grid
+    /// knows no way from there.
+    #[inline]
+    pub fn to_go(&self, side: usize, x: &[f64]) -> Option<f32> {
+        let (root, per_span) = if side == FORWARD {
+            (&self.problem.goal().state[..], &self.per_goal_span)
+        } else {
+            (self.problem.start(), &self.per_span)
+        };
+        let travel = match (&self.grid, &self.fields[side]) {
+            (Some(grid), Some(field)) => grid.cost(field, self.position(x))? * per_span[0],
+            _ => (0..self.positions).map(|i| ((x[i] - root[i]) * per_span[i]).powi(2)).sum::<f64>().sqrt(),
+        };
+        let kinds = &self.problem.model().spec().states;
+        let mut rest = 0.0;
+        for i in (self.positions..x.len()).filter(|&i| per_span[i] > 0.0) {
+            let off = if kinds[i].kind == Kind::Angle { wrap_angle(x[i] - root[i]) } else { x[i] - root[i] };
+            rest += (off * per_span[i]).powi(2);
+        }
+        Some((travel * travel + knob!("REST", 0.3) * rest).sqrt() as f32)
+    }
+
+    /// A hash of the coarse cell of the state space that holds `x`.
+    #[inline]
+    pub fn cell(&self, x: &[f64]) -> usize {
+        let kinds = &self.problem.model().spec().states;
+        let mut hash = 0_u32;
+        for i in 0..x.len() {
+            let (value, per_cell) = match kinds[i].kind {
+                Kind::Position => (x[i] - self.problem.start()[i], knob!("CELLP", 4.0)),
+                Kind::Angle => (wrap_angle(x[i]), knob!("CELLA", 2.0)),
+                _ => (x[i], knob!("CELLV", 1.0)),
+            };
+            hash = (hash ^ (value * self.per_span[i] * per_cell + 4096.5) as i32 as u32)
+                .wrapping_mul(0x9E37_79B1)
+                .rotate_left(15);
+        }
+        hash as usize
+    }
+
+    /// Coordinates in which the Euclidean distance between two states is their gap, in spans.
+    pub fn embed(&self, x: &[f64], out: &mut Vec<f32>) {
+        let (spec, start) = (self.problem.model().spec(), self.problem.start());
+        let mut offset = [0.0; 64];
+        self.problem.model().difference(x, &self.problem.goal().state, &mut offset);
+        out.clear();
+        for i in 0..start.len() {
+            if spec.states[i].kind == Kind::Angle {
+                let (sin, cos) = (offset[i] as f32).sin_cos();
+                out.extend([sin, cos].map(|value| value * self.per_span[i] as f32));
+            } else {
+                out.push(
+                    (offset[i] * self.per_span[i] * if i < self.positions { knob!("EPOS", 1.5) } else { 1.0 })
+                        as f32,
+                );
+            }
+        }
+    }
+
+    /// Whether the robot's core can move straight between the positions of two states.
+    pub fn in_sight(&self, from: &[f64], to: &[f64]) -> bool {
+        let Some(body) = self.problem.model().spec().bodies.first().filter(|_| self.positions >= 2) else {
+            return true;
+        };
+        in_sight(
+            self.problem.scene(),
+            Body::Ball { radius: body.inner_radius() },
+            self.position(from),
+            self.position(to),
+        )
+    }
+
+    /// A smooth line of positions from `from` to the goal, round the obstacles if the grid knows how.
+    pub fn route(&self, from: &[f64]) -> Vec<Point> {
+        let (from, to) = (self.position(from), self.position(&self.problem.goal().state));
+        let (Some(grid), Some(field)) = (&self.grid, &self.fields[FORWARD]) else { return vec![from, to] };
+        let mut route = [vec![from], grid.route(field, from), vec![to]].concat();
+        route.dedup_by(|a, b| distance(*a, *b) == 0.0);
+        for _ in 0..2 {
+            for k in 1..route.len().saturating_sub(1) {
+                route[k] = [0, 1, 2]
+                    .map(|axis| (route[k - 1][axis] + 2.0 * route[k][axis] + route[k + 1][axis]) / 4.0);
+            }
+        }
+        route
+    }
+}

@@ -1,0 +1,84 @@
+//! One call of the planner: the first plan, and then better ones.
+
+use std::ops::ControlFlow;
+
+use rand::SeedableRng;
+
+use crate::budget::{Budget, Clock};
+use crate::check::verified;
+use crate::episodes::Episodes;
+use crate::fast::Fast;
+use crate::repair::Repair;
+use crate::scales::Scales;
+use crate::search::{Outcome, Rng, grow};
+use crate::{NotFound, Options, PlanError, Preset, Problem, Solution, Stats, Stop, improve};
+
+/// Plans a motion from the problem's start to its goal.
+///
+/// # Errors
+/// [`PlanError::NotFound`] if the search ends without a plan, and the others if an option cannot be used.
+pub fn plan(problem: &Problem, options: &Options) -> Result<Solution, PlanError> {
+    let clock = Clock::start(options);
+    options.solver.check()?;
+    let at_goal = problem.goal_error(problem.start()) <= problem.goal().tolerance;
+    let mut solution = match at_goal.then(|| verified(problem, Vec::new())).flatten() {
+        Some(no_motion) => Solution::new(problem, no_motion, &[]),
+        None => {
+            let scales = tracing::trace_span!("scales").in_scope(|| Scales::of(problem));
+            let planner = Planner { problem, options, clock: &clock, scales };
+            let first = planner.first_plan()?;
+            clock.report(Some(options.objective.cost(problem.model(), first.trajectory())));
+            if options.improve.is_zero() { first } else { improve::run(&planner, first)? }
+        }
+    };
+    solution.stats.elapsed = clock.elapsed();
+    Ok(solution)
+}
+
+/// What the episodes of one call share.
+pub(crate) struct Planner<'a> {
+    pub problem: &'a Problem,
+    pub options: &'a Options,
+    pub clock: &'a Clock<'a>,
+    pub scales: Scales,
+}
+
+impl Planner<'_> {
+    /// Grows tree number `number`, whose random choices depend on that and the seed alone.
+    pub fn episode(&self, number: usize, budget: &Budget) -> Result<Outcome, PlanError> {
+        let mut rng =
+            Rng::seed_from_u64(self.options.seed ^ (number as u64).wrapping_mul(0xD1B5_4A32_D192_ED03));
+        let mut repair = Repair::new(self.problem, &self.scales);
+        match self.options.preset {
+            Preset::Fast | Preset::Paper => {
+                grow(&mut Fast::new(self, number, &mut rng), &mut repair, &mut rng, budget)
+            }
+        }
+    }
+
+    fn first_plan(&self) -> Result<Solution, PlanError> {
+        let trees = if self.options.preset == Preset::Paper { 1 } else { usize::MAX };
+        let (deadline, threads) = (self.options.timeout, self.options.threads);
+        let (mut stats, mut closest, mut result) =
+            (Stats::default(), self.problem.goal_error(self.problem.start()), None);
+        Episodes { clock: self.clock, deadline, threads, numbers: 0..trees }.run(
+            |number, budget| self.episode(number, budget),
+            |outcome| {
+                result = outcome
+                    .map(|outcome| {
+                        stats.add(&outcome.stats);
+                        closest = closest.min(outcome.closest);
+                        outcome.solution
+                    })
+                    .transpose();
+                if result.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            },
+        );
+        stats.elapsed = self.clock.elapsed();
+        let in_time = stats.elapsed < deadline && !self.options.cancel.is_cancelled();
+        let stop = if in_time { Stop::Expansions } else { self.clock.stop() };
+        let mut solution = result.unwrap_or_else(|| Err(NotFound { stop, closest, stats }.into()))?;
+        solution.stats = stats;
+        Ok(solution)
+    }
+}

@@ -1,0 +1,179 @@
+//! Repair: from a rough motion with gaps to a plan that passes replay.
+//!
+//! Each iteration projects onto the goal in the linear set around the current motion, rolls the result
+//! out and linearises again. A coarse phase with free time finds a motion, and phases on the robot's own
+//! time step, each finer and less cautious than the last, make it exact.
+
+mod descent;
+mod iterate;
+mod level;
+mod penalties;
+mod riccati;
+
+use pas_dyn::Trajectory;
+
+use crate::budget::Budget;
+use crate::check::verified;
+use crate::guess::Guess;
+use crate::scales::Scales;
+use crate::{Problem, knob};
+use descent::Descent;
+use level::{Level, Phase};
+
+/// More stages than this would take too much memory and too long between looks at the clock.
+const MAX_STAGES: usize = 20_000;
+
+/// Repairs motions for one problem, and keeps its buffers between them.
+pub(crate) struct Repair<'a> {
+    problem: &'a Problem,
+    scales: &'a Scales,
+    descent: Descent,
+    iterations: usize,
+}
+
+impl<'a> Repair<'a> {
+    pub fn new(problem: &'a Problem, scales: &'a Scales) -> Self {
+        Self { problem, scales, descent: Descent::default(), iterations: 0 }
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
+    }
+
+    /// A verified plan near `guess` if it finds one, and the iterations that it took.
+    pub fn run(&mut self, guess: &Guess, budget: &Budget) -> (Option<Trajectory>, usize) {
+        self.iterations = 0;
+        let mut plan = guess.executable.then(|| verified(self.problem, guess.step_actions())).flatten();
+        if plan.is_none() && !guess.free_time {
+            self.descent.damping = 1e-2;
+            plan = self.fix_time(guess, Phase { hold: 1, free_time: false, caution: 0.1 }, budget);
+        }
+        if plan.is_none() {
+            self.descent.damping = knob!("L0", 0.1);
+            plan = self.free_time(guess, budget).and_then(|motion| self.finish(motion, budget));
+        }
+        (plan, self.iterations)
+    }
+
+    /// Loads `guess` into the whole stages that just cover it.
+    fn enter(&mut self, guess: &Guess, phase: Phase) -> Option<Level> {
+        let (level, dt) = (Level::new(self.problem, self.scales, phase), self.problem.model().dt());
+        let steps = guess.duration() / dt / phase.hold as f64;
+        let stages =
+            (steps / if phase.free_time { knob!("COARSE", 1.0) } else { 1.0 } - 1e-6).ceil() as usize;
+        (1..=MAX_STAGES).contains(&stages).then(|| {
+            self.descent.load(self.problem, &level, guess, stages, dt * steps / stages as f64);
+            level
+        })
+    }
+
+    /// A motion that nearly obeys the dynamics, at whatever duration that takes.
+    fn free_time(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
+        let level = self.enter(guess, Phase { hold: self.scales.hold, free_time: true, caution: 1.0 })?;
+        let mut progress = Progress::default();
+        while self.descent.point.violation > knob!("TOLA", 3e-3)
+            && progress.continues(self.descent.point.violation)
+            && budget.allows()
+        {
+            self.iterations += 1;
+            self.descent.aim(&level);
+            self.descent.advance(self.problem, &level);
+            if knob!("TRACE", 0.0) > 1.0 {
+                eprintln!(
+                    "  A {} {:.3e} lam {:.1e} rows {}",
+                    self.iterations,
+                    self.descent.point.violation,
+                    self.descent.damping,
+                    self.descent.point.rows.len()
+                );
+            }
+        }
+        if knob!("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "A it {} viol {:.3e} n {} T {:.2} -> {:.2}",
+                self.iterations,
+                self.descent.point.violation,
+                self.descent.point.stages(),
+                guess.duration(),
+                self.descent.unload(self.problem.model(), &level).duration()
+            );
+        }
+        (self.descent.point.violation < knob!("NEAR", 0.03))
+            .then(|| self.descent.unload(self.problem.model(), &level))
+    }
+
+    /// Puts a motion that nearly obeys the dynamics on the robot's time step.
+    fn finish(&mut self, mut motion: Guess, budget: &Budget) -> Option<Trajectory> {
+        let coarse = self.scales.hold;
+        for (hold, caution) in [(coarse, 0.7), (coarse.div_ceil(3), 0.2), (1, 0.01)] {
+            let level = self.enter(&motion, Phase { hold, free_time: false, caution })?;
+            self.descent.damping = self.descent.damping.clamp(knob!("LBMIN", 1e-4), knob!("LB", 1e-2));
+            if let Some(plan) = self.converge(&level, budget) {
+                return Some(plan);
+            }
+            if self.descent.point.violation > knob!("NEARB", 0.01) {
+                break;
+            }
+            motion = self.descent.unload(self.problem.model(), &level);
+        }
+        None
+    }
+
+    fn fix_time(&mut self, guess: &Guess, phase: Phase, budget: &Budget) -> Option<Trajectory> {
+        let level = self.enter(guess, phase)?;
+        self.converge(&level, budget)
+    }
+
+    /// Iterates on the robot's time step until a rollout under the step's own feedback passes replay.
+    fn converge(&mut self, level: &Level, budget: &Budget) -> Option<Trajectory> {
+        let mut progress = Progress::default();
+        while progress.continues(self.descent.point.violation) && budget.allows() {
+            self.iterations += 1;
+            self.descent.aim(level);
+            let violation = self.descent.point.violation;
+            if knob!("TRACE", 0.0) > 1.0 {
+                eprintln!(
+                    "  B{} {} {:.3e} lam {:.1e}",
+                    level.hold, self.iterations, violation, self.descent.damping
+                );
+            }
+            if violation < knob!("TRY", 3e-3) {
+                let (actions, error) = self.descent.roll_out(self.problem, level);
+                if error <= self.problem.goal().tolerance
+                    && let Some(plan) = verified(self.problem, actions)
+                {
+                    if knob!("TRACE", 0.0) > 0.0 {
+                        eprintln!("B{} ok it {}", level.hold, self.iterations);
+                    }
+                    return Some(plan);
+                }
+            }
+            if violation < 1e-18 {
+                break;
+            }
+            self.descent.advance(self.problem, level);
+        }
+        if knob!("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "B{} fail it {} viol {:.3e}",
+                level.hold, self.iterations, self.descent.point.violation
+            );
+        }
+        None
+    }
+}
+
+/// Notices a descent that has stalled.
+#[derive(Default)]
+struct Progress {
+    recent: [f64; 8],
+    count: usize,
+}
+
+impl Progress {
+    fn continues(&mut self, merit: f64) -> bool {
+        let before = std::mem::replace(&mut self.recent[self.count % 8], merit);
+        self.count += 1;
+        merit.is_finite() && (self.count <= 8 || merit < knob!("STALL", 0.75) * before) && self.count < 150
+    }
+}

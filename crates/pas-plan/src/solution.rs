@@ -1,0 +1,79 @@
+//! A verified plan, and what it took.
+
+use std::time::Duration;
+
+use pas_dyn::Trajectory;
+
+use crate::Problem;
+
+/// The work of a search. Work that a spare thread did in vain is not counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The wall time of the whole call.
+    pub elapsed: Duration,
+    /// The attempts to add a node.
+    pub expansions: usize,
+    /// The nodes added.
+    pub nodes: usize,
+    /// The trees begun.
+    pub episodes: usize,
+    /// The candidates handed to repair.
+    pub repairs: usize,
+    /// The Gauss–Newton iterations of all repairs.
+    pub repair_iterations: usize,
+}
+
+impl Stats {
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.expansions += other.expansions;
+        self.nodes += other.nodes;
+        self.episodes += other.episodes;
+        self.repairs += other.repairs;
+        self.repair_iterations += other.repair_iterations;
+    }
+}
+
+/// A plan whose replay through the true dynamics has passed.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(crate) problem: Problem,
+    pub(crate) trajectory: Trajectory,
+    pub(crate) boundaries: Vec<usize>,
+    pub(crate) stats: Stats,
+}
+
+impl Solution {
+    /// `joints` are where the segments meet, as shares of the duration.
+    pub(crate) fn new(problem: &Problem, trajectory: Trajectory, joints: &[f64]) -> Self {
+        let inner = joints.iter().map(|share| (share * trajectory.len() as f64).round() as usize);
+        let mut boundaries: Vec<_> = [0].into_iter().chain(inner).chain([trajectory.len()]).collect();
+        boundaries.dedup();
+        Self { problem: problem.clone(), trajectory, boundaries, stats: Stats::default() }
+    }
+
+    /// The problem that it solves.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The states and actions. Angles are not wrapped.
+    pub fn trajectory(&self) -> &Trajectory {
+        &self.trajectory
+    }
+
+    /// The plan's duration in seconds.
+    pub fn duration(&self) -> f64 {
+        self.trajectory.len() as f64 * self.problem.model().dt()
+    }
+
+    /// The steps at which the tree's segments begin and end, from 0 to the plan's length.
+    pub fn boundaries(&self) -> &[usize] {
+        &self.boundaries
+    }
+
+    /// The work that it took.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+}

@@ -7,6 +7,7 @@
 //
 // PAS_STAND_IN_LOG names a file that gets one line for each context, module, allocation, copy and
 // launch. PAS_STAND_IN_FAIL names a call that fails, or "cuLaunchKernel:N" for the Nth and later.
+// PAS_STAND_IN_POOLS gives the device memory pools, as most have.
 #include <dlfcn.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -170,11 +171,11 @@ Result cuDeviceGet(int* device, int ordinal) {
     return SUCCESS;
 }
 
-// Only memory pools are asked about, and there are none.
+// Only memory pools are asked about. With them, `cudarc` allocates and frees on the stream.
 Result cuDeviceGetAttribute(int* value, int attribute, int device) {
     ENTER_INITIALISED;
     REQUIRE(attribute == 115 && device == 0, INVALID_VALUE, "unexpected attribute or device");
-    *value = 0;
+    *value = getenv("PAS_STAND_IN_POOLS") != nullptr;
     return SUCCESS;
 }
 
@@ -249,6 +250,16 @@ Result cuMemFree_v2(uint64_t address) {
     ENTER_CONTEXT;
     REQUIRE(allocations.erase(address), INVALID_VALUE, "not an allocation");
     return SUCCESS;
+}
+
+Result cuMemAllocAsync(uint64_t* address, size_t size, void* stream) {
+    REQUIRE(!stream, INVALID_HANDLE, "not a stream");
+    return cuMemAlloc_v2(address, size);
+}
+
+Result cuMemFreeAsync(uint64_t address, void* stream) {
+    REQUIRE(!stream, INVALID_HANDLE, "not a stream");
+    return cuMemFree_v2(address);
 }
 
 Result cuMemcpyHtoDAsync_v2(uint64_t address, const unsigned char* source, size_t size, void* stream) {

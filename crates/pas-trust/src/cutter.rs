@@ -1,8 +1,5 @@
 //! Rounds of sampling, bisection and cutting (the paper's section III-D).
 
-use std::f64::consts::PI;
-
-use pas_dyn::Kind;
 use pas_param::ActionSet;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -42,9 +39,6 @@ impl<'a> Cutter<'a> {
     }
 
     pub fn run(mut self, rounds: usize) -> Result<(), TrustError> {
-        if rounds > 0 {
-            self.bound_attitude()?;
-        }
         for round in 0..rounds {
             let (sampler, bad) = self.probe()?;
             self.cut(&bad, sampler.frame(), round)?;
@@ -58,7 +52,6 @@ impl<'a> Cutter<'a> {
     /// will pass. Those points never count towards it.
     pub fn run_until_passed(mut self) -> Result<bool, TrustError> {
         let TrustOptions { epsilon, delta, samples, round_limit, .. } = *self.options;
-        self.bound_attitude()?;
         let mut tests = 0;
         for round in 0..round_limit {
             let (mut sampler, mut bad) = self.probe()?;
@@ -72,26 +65,6 @@ impl<'a> Cutter<'a> {
             self.cut(&bad, sampler.frame(), round)?;
         }
         Ok(false)
-    }
-
-    /// No row need bound the starting angles, and a set must be bounded to have a uniform point.
-    fn bound_attitude(&mut self) -> Result<(), TrustError> {
-        let model = self.stages.model.clone();
-        for (i, coordinate) in model.spec().states.iter().enumerate() {
-            let limit = match coordinate.kind {
-                Kind::Angle => PI,
-                Kind::Quaternion => 1.0,
-                _ => continue,
-            };
-            for sign in [1.0, -1.0] {
-                let mut normal = vec![0.0; self.stages.dimension];
-                normal[i] = sign;
-                if !self.set.cuts().rows().any(|(known, _)| known == normal) {
-                    self.set.add_cut(&normal, limit)?;
-                }
-            }
-        }
-        Ok(())
     }
 
     /// A new chain in the set as it now is, and the bad ones among a round's points.

@@ -27,7 +27,7 @@ fn the_nominal_survives_every_cut() {
             let trusted = TrustedSet::cut(set, &options).unwrap_or_else(|error| panic!("{model:?}: {error}"));
             let cuts = &trusted.set().cuts().offsets;
             assert!(
-                cuts.len() > 8 && cuts.iter().all(|&offset| offset > 0.0),
+                !cuts.is_empty() && cuts.iter().all(|&offset| offset > 0.0),
                 "{model:?} {rule:?}: {cuts:?}"
             );
             assert_eq!(trusted.trust(), Trust::Cut);
@@ -38,9 +38,8 @@ fn the_nominal_survives_every_cut() {
 #[test]
 fn the_papers_cuts_touch_the_boundary_square_to_their_rays() {
     let trusted = TrustedSet::cut(swing(8), &TrustOptions::paper()).unwrap();
-    // The first two rows bound the starting angle.
     assert!(trusted.set().cuts().offsets.len() > 10);
-    for (normal, offset) in trusted.set().cuts().rows().skip(2) {
+    for (normal, offset) in trusted.set().cuts().rows() {
         let foot: Vec<f64> = normal.iter().map(|entry| entry * offset).collect();
         assert!((0.048..=0.05).contains(&defined_zeta(trusted.set(), &foot)));
     }

@@ -1,5 +1,6 @@
 //! The paper's planar scenes: discs of one radius in a square, as the centres of the discs.
 
+use pas_plan::{Goal, Obstacle, Problem, Scene, robots};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -54,6 +55,15 @@ impl Field {
         let back = [3.0, 4.0, 5.0, 6.0, 7.0].map(|y| [4.5, y]);
         let sides = [3.0, 7.0].into_iter().flat_map(|y| [5.5, 6.5, 7.5].map(|x| [x, y]));
         Self { start: [1.0, 5.0], goal: [6.0, 5.0], discs: back.into_iter().chain(sides).collect() }
+    }
+
+    /// The double integrator's trip across the field, to within 0.5 m of the goal at any speed.
+    pub fn problem(&self) -> anyhow::Result<Problem> {
+        let discs = self.discs.iter().map(|centre| Obstacle::sphere(centre, RADIUS)).collect();
+        let scene = Scene::new(&[0.0; 2], &[SIDE; 2], MARGIN, discs)?;
+        let [start, goal] = [self.start, self.goal].map(|[x, y]| [x, y, 0.0, 0.0]);
+        let goal = Goal::new(&goal).with_weights(&[1.0, 1.0, 0.0, 0.0]).with_tolerance(0.5);
+        Ok(Problem::new(robots::build("double_integrator", &[])?, scene, &start, goal)?)
     }
 
     /// Flood-fills a grid of the field with the discs and the walls grown by half a corridor.

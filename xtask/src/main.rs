@@ -1,28 +1,50 @@
 //! The project's own tasks, run as `cargo xtask TASK`.
 
+mod bench;
 mod cuda_tests;
+mod dynobench;
 #[allow(dead_code)]
 mod fields;
 #[allow(dead_code)]
 mod ompl;
 mod ptx;
-#[allow(dead_code)]
 mod python;
+mod stats;
+mod trials;
 mod trust;
 
-const USAGE: &str = "usage: cargo xtask TASK
-  build-ptx [--check]   build the CUDA kernels' PTX, or fail if it is stale
-  test-cuda [--device]  test the CUDA path on a stand-in for the driver, or on a GPU
-  trust                 measure guarantees and reach, into target/sweeps";
+use clap::Parser;
+
+/// The project's own tasks.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Race OMPL and FATROP, time a plan's phases, and show growth with size
+    Bench(bench::Arguments),
+    /// Run Dynobench's 43 problems, beside the published results
+    BenchDynobench(dynobench::Arguments),
+    /// Build the CUDA kernels' PTX
+    BuildPtx {
+        /// Fail if the committed PTX is stale, and change nothing
+        #[arg(long)]
+        check: bool,
+    },
+    /// Test the CUDA path on a stand-in for the driver
+    TestCuda {
+        /// Use a real GPU instead
+        #[arg(long)]
+        device: bool,
+    },
+    /// Measure guarantees and reach, into target/sweeps
+    Trust,
+}
 
 fn main() -> anyhow::Result<()> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["build-ptx"] => ptx::run(false),
-        ["build-ptx", "--check"] => ptx::run(true),
-        ["test-cuda"] => cuda_tests::run(false),
-        ["test-cuda", "--device"] => cuda_tests::run(true),
-        ["trust"] => trust::run(&python::root().join("target/sweeps")),
-        _ => anyhow::bail!(USAGE),
+    match Task::parse() {
+        Task::Bench(arguments) => bench::run(&arguments),
+        Task::BenchDynobench(arguments) => dynobench::run(&arguments),
+        Task::BuildPtx { check } => ptx::run(check),
+        Task::TestCuda { device } => cuda_tests::run(device),
+        Task::Trust => trust::run(&python::root().join("target/sweeps")),
     }
 }

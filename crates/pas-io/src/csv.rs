@@ -1,6 +1,31 @@
 //! Comma-separated text for controllers and spreadsheets.
 
-use crate::text::one_line;
+use pas_dyn::{Model, Trajectory};
+
+use crate::solution::time_at;
+use crate::text::{Exact, one_line, push_numbers};
+
+/// A plan as a table: a header, then the time, the state and the action held from that time on.
+///
+/// The last row has the final state and empty action fields.
+pub fn plan_csv(model: &Model, plan: &Trajectory) -> String {
+    let coordinates = model.spec().states.iter().chain(&model.spec().actions);
+    let mut out = coordinates.fold("time".to_owned(), |header, c| header + "," + &csv_text(&c.name)) + "\n";
+    let mut actions = plan.actions();
+    for (step, state) in plan.states().enumerate() {
+        out += &format!("{},", Exact(time_at(step, model.dt())));
+        push_numbers(&mut out, state, ",");
+        match actions.next() {
+            Some(action) => {
+                out.push(',');
+                push_numbers(&mut out, action, ",");
+            }
+            None => out += &",".repeat(model.actions()),
+        }
+        out.push('\n');
+    }
+    out
+}
 
 /// Text as one CSV field that a spreadsheet shows as text and never runs as a formula.
 ///

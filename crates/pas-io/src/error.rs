@@ -35,6 +35,17 @@ pub enum Error {
         /// The key, the value and the fix.
         message: String,
     },
+    /// A solution file reads well, but its states and actions cannot make a plan.
+    #[error("{file} has {states} states for {actions} actions, but a plan has one state more than actions")]
+    #[non_exhaustive]
+    Unpaired {
+        /// The file's name.
+        file: String,
+        /// How many states it has.
+        states: usize,
+        /// How many actions it has.
+        actions: usize,
+    },
 }
 
 /// A fault in a text whose file name is not known yet.

@@ -38,6 +38,11 @@ impl Input {
         }
     }
 
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// Decodes the content and gives it to `parse`, whose complaints get this file's name.
     pub(crate) fn parse<T>(&self, parse: impl FnOnce(&str) -> Result<T, Flaw>) -> Result<T, Error> {
         decode(&self.bytes).and_then(|text| parse(&text)).map_err(|flaw| flaw.in_file(&self.name))

@@ -1,16 +1,21 @@
-//! Files for the PAS motion planner.
-#![allow(dead_code, unused_imports)]
+#![doc = include_str!("../README.md")]
 
+pub mod bench;
 pub mod chart;
 mod csv;
 mod error;
 mod input;
 pub mod limits;
 mod output;
+pub mod plot;
+mod problem;
+mod solution;
 mod text;
 mod yaml;
 
-pub use csv::csv_text;
+pub use csv::{csv_text, plan_csv};
 pub use error::Error;
 pub use input::Input;
 pub use output::{StagedFile, write_file};
+pub use problem::read_problem;
+pub use solution::{read_solution, solution_yaml};

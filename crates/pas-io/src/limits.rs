@@ -3,8 +3,8 @@
 /// Bytes in a problem or solution file.
 pub const FILE_BYTES: usize = 16 << 20;
 
-/// Entries in a problem's `obstacles`. A point cloud is one entry.
-pub const OBSTACLES: usize = 100_000;
+/// Obstacles in a problem. Each point of a cloud counts as one.
+pub const OBSTACLES: usize = pas_param::Scene::MAX_OBSTACLES;
 
 /// Lists and mappings inside one another.
 pub const NESTING: usize = 32;
@@ -13,4 +13,4 @@ pub const NESTING: usize = 32;
 pub const VALUES: usize = 5_000_000;
 
 /// Steps in a solution file.
-pub const STEPS: usize = 100_000;
+pub const STEPS: usize = pas_plan::Problem::MAX_STEPS;

@@ -114,6 +114,27 @@ impl<'a> Node<'a> {
             .map(|(index, &id)| self.child(id, Step::Index(index))))
     }
 
+    /// Refuses a format version other than `known`.
+    pub fn version(&self, known: f64) -> Result<(), Flaw> {
+        match self.number()? {
+            version if version == known => Ok(()),
+            version => {
+                Err(self.flaw(format_args!("is {version}, but this version of PAS reads format {known}")))
+            }
+        }
+    }
+
+    /// The item of a list that must hold exactly one `what`.
+    pub fn sole(&'a self, what: &str) -> Result<Node<'a>, Flaw> {
+        let wanted = format!("a list of one {what}, which starts with `- `");
+        let mut items = self.items().map_err(|_| self.expected(&wanted))?;
+        let count = items.len();
+        items
+            .next()
+            .filter(|_| count == 1)
+            .ok_or_else(|| self.flaw(format_args!("has {count} entries, but must be {wanted}")))
+    }
+
     /// The items of a list that must be `count` long. `meaning` says what they stand for.
     pub fn exactly(
         &'a self,
@@ -176,6 +197,16 @@ impl<'a> Node<'a> {
                 format_args!("unknown key {} in {self}; {}", quoted(key), choices(key, known)),
             ))
         })
+    }
+
+    /// The line that a path of keys and indices leads to, as far as it leads.
+    pub fn line_of(&self, path: &[&str]) -> Option<usize> {
+        let (step, rest) = path.split_first()?;
+        let child = match step.parse() {
+            Ok(index) => self.items().ok()?.nth(index)?,
+            Err(_) => self.get(step).ok()??,
+        };
+        child.line_of(rest).or(Some(child.value().line as usize))
     }
 
     /// The value of a key, unless the key is absent or has none.

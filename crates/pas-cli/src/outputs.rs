@@ -1,0 +1,117 @@
+//! The files that a plan is written to: all of them, or none.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use pas_io::plot::Plot;
+use pas_io::{StagedFile, plan_csv, solution_yaml};
+use pas_plan::Solution;
+
+use crate::streams::{is_standard, print};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output (a FILE of - is standard output)")]
+pub struct Outputs {
+    /// Write the solution here [default: standard output, unless another FILE is -]
+    #[arg(long, short, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Write the plan as a table of time, state and action
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Draw the scene, the plan, its tubes, and the states and actions
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Draw the same with the robot moving
+    #[arg(long, value_name = "FILE.svg")]
+    animate: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy)]
+enum Product {
+    Table,
+    Picture,
+    Animation,
+    Solution,
+}
+
+impl Outputs {
+    /// What goes where. The solution is last, so that it is written only if all else was.
+    fn wanted(&self) -> Vec<(Product, &Path)> {
+        let others = [
+            (Product::Table, &self.csv),
+            (Product::Picture, &self.plot),
+            (Product::Animation, &self.animate),
+        ];
+        let mut wanted: Vec<_> =
+            others.into_iter().filter_map(|(product, path)| Some((product, path.as_deref()?))).collect();
+        let standard = (!wanted.iter().any(|(_, path)| is_standard(path))).then_some(Path::new("-"));
+        wanted.extend(self.out.as_deref().or(standard).map(|path| (Product::Solution, path)));
+        wanted
+    }
+
+    /// Fails now, not after a long search, if a file cannot be written or would replace `source`.
+    pub fn check(&self, source: &Path) -> Result<()> {
+        let mut taken = Vec::new();
+        for (product, path) in self.wanted() {
+            if matches!(product, Product::Picture | Product::Animation) {
+                require_svg(path)?;
+            }
+            refuse_overwrite(path, source)?;
+            let place = identity(path);
+            let is_device = path.exists() && !path.is_file();
+            ensure!(
+                is_device || !taken.contains(&place),
+                "two outputs go to {}; give each its own file",
+                path.display()
+            );
+            taken.push(place);
+            if !is_standard(path) {
+                StagedFile::new(path, "")?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn write(&self, solution: &Solution, seed: u64) -> Result<()> {
+        let (model, plan, wanted) = (solution.problem().model(), solution.trajectory(), self.wanted());
+        let plot = (self.plot.is_some() || self.animate.is_some()).then(|| Plot::of(solution));
+        let content = |product| match product {
+            Product::Table => plan_csv(model, plan),
+            Product::Picture => plot.iter().map(Plot::to_svg).collect(),
+            Product::Animation => plot.iter().map(|plot| plot.clone().animated().to_svg()).collect(),
+            Product::Solution => solution_yaml(model, plan, seed, solution.stats().elapsed),
+        };
+        deliver(wanted.into_iter().map(|(product, path)| (path, content(product))))
+    }
+}
+
+/// Stages every file, then prints, and only then replaces anything.
+pub fn deliver<'a>(contents: impl IntoIterator<Item = (&'a Path, String)>) -> Result<()> {
+    let (printed, filed): (Vec<_>, Vec<_>) = contents.into_iter().partition(|(path, _)| is_standard(path));
+    let staged = filed.into_iter().map(|(path, content)| StagedFile::new(path, content)?.synced());
+    let staged = staged.collect::<Result<Vec<_>, _>>()?;
+    printed.into_iter().try_for_each(|(_, content)| print(content))?;
+    Ok(staged.into_iter().try_for_each(StagedFile::commit)?)
+}
+
+pub fn require_svg(path: &Path) -> Result<()> {
+    let other = |extension: &str| {
+        ["png", "pdf", "jpg", "jpeg", "gif", "eps", "mp4"].contains(&&*extension.to_lowercase())
+    };
+    let misnamed = path.extension().and_then(|extension| extension.to_str()).is_some_and(other);
+    ensure!(!misnamed, "pictures are SVG, so call it {}", path.with_extension("svg").display());
+    Ok(())
+}
+
+pub fn refuse_overwrite(output: &Path, input: &Path) -> Result<()> {
+    let same = input.is_file() && !is_standard(output) && identity(output) == identity(input);
+    ensure!(!same, "{} is the input; write to another file", output.display());
+    Ok(())
+}
+
+/// The same for any two spellings of a file's path, whether or not it exists yet.
+fn identity(path: &Path) -> PathBuf {
+    let in_folder =
+        || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+}

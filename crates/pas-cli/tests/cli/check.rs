@@ -1,0 +1,37 @@
+//! Plans worked out by hand: from rest, an acceleration of 5 for two steps moves 0.05 m.
+
+use crate::Folder;
+
+const PROBLEM: &str = "\
+environment: {min: [0, 0], max: [2, 2], obstacles: []}
+robots: [{type: double_integrator, start: [1, 1, 0, 0], goal: [1.05, 1, 1, 0]}]";
+const PLAN: &str = "states: [[1, 1, 0, 0], [1, 1, 0.5, 0], [1.05, 1, 1, 0]]\nactions: [[5, 0], [5, 0]]";
+
+/// Checks the plan after one change to the problem or to the plan.
+fn check(from: &str, to: &str, options: &str) -> crate::Outcome {
+    let folder = Folder::new();
+    folder.write("problem.yaml", &PROBLEM.replace(from, to));
+    folder.write("plan.yaml", &PLAN.replace(from, to));
+    folder.pas(&format!("check problem.yaml plan.yaml {options}"))
+}
+
+#[test]
+fn each_way_of_spoiling_a_plan_is_named() {
+    check("", "", "").is(0, &["valid, 0.200 s"]);
+    check("[]", "[{type: box, center: [1.02, 1], size: [0.001, 1]}]", "").is(1, &["collision", "step 1"]);
+    check("}]", ", parameters: {max_acc: 4.9}}]", "").is(1, &["action 0", "bound"]);
+    check("max: [2, 2]", "max: [1.04, 2]", "").is(1, &["state 2", "bound"]);
+    check("[1, 1, 0.5, 0]", "[1, 1.1, 0.5, 0]", "").is(1, &["jump"]);
+    check("goal: [1.05", "goal: [1.09", "").is(1, &["from the goal"]);
+    check("start: [1,", "start: [1.01,", "").is(1, &["from the start"]);
+    check("0.5", ".nan", "").is(1, &["not finite"]);
+    check("[[5, 0], [5, 0]]", "[[5, 0]]", "").is(1, &["3 states for 1 actions"]);
+    check("0.5", "half", "").is(2, &["states[1][2]", "half"]);
+}
+
+#[test]
+fn a_tolerance_admits_rounded_states() {
+    check("0.5", "0.50001", "").is(1, &["jump", "--tolerance"]);
+    check("0.5", "0.50001", "--tolerance 1e-4").is(0, &["valid"]);
+    check("", "", "--tolerance -1").is(2, &["tolerance"]);
+}

@@ -1,0 +1,180 @@
+//! A plan as an SVG figure: the scene, the robot along the way, and the states and actions.
+
+mod bodies;
+mod history;
+mod scene;
+mod view;
+
+use pas_dyn::{ModelError, Trajectory};
+use pas_plan::{Problem, Solution};
+
+use crate::chart::{Axis, Chart, Color, Figure, Mark};
+use view::{Point, View};
+
+const BODY: Color = Color::series(0);
+const TUBE: Color = Color::series(3);
+const START: Color = Color::series(2);
+const GOAL: Color = Color::series(1);
+/// The most poses in an animation. The viewer interpolates between them.
+const FRAMES: usize = 240;
+
+/// A picture of a plan.
+#[derive(Clone, Debug)]
+pub struct Plot<'a> {
+    problem: &'a Problem,
+    plan: &'a Trajectory,
+    /// The steps at which one segment of the set ends and the next begins.
+    joints: Vec<usize>,
+    /// Outlines of reachable sets, by the two state coordinates of their plane.
+    tubes: Vec<([usize; 2], Vec<Point>)>,
+    animated: bool,
+}
+
+impl<'a> Plot<'a> {
+    /// A still picture of `plan`, which need not be valid.
+    ///
+    /// # Errors
+    /// If the plan is for a robot with other numbers of states or actions.
+    pub fn new(problem: &'a Problem, plan: &'a Trajectory) -> Result<Self, ModelError> {
+        let (model, (states, actions)) = (problem.model(), plan.as_flat());
+        if (states.len(), actions.len()) != ((plan.len() + 1) * model.states(), plan.len() * model.actions())
+        {
+            let (key, value) = ("the plan's state size".to_owned(), plan.end().len().to_string());
+            return Err(ModelError::Invalid {
+                key,
+                value,
+                fix: format!("give a plan for {}", model.spec().name),
+            });
+        }
+        Ok(Self { problem, plan, joints: Vec::new(), tubes: Vec::new(), animated: false })
+    }
+
+    /// A still picture of a solution, with its set's segments and reachable tube.
+    pub fn of(solution: &'a Solution) -> Self {
+        let (problem, plan) = (solution.problem(), solution.trajectory());
+        let joints = solution.boundaries().iter().copied().filter(|&k| 0 < k && k < plan.len()).collect();
+        Self { problem, plan, joints, tubes: Vec::new(), animated: false }
+    }
+
+    /// Makes the robot move, in real time unless the plan takes under 2 or over 12 seconds.
+    #[must_use]
+    pub fn animated(self) -> Self {
+        Self { animated: true, ..self }
+    }
+
+    /// The whole figure.
+    pub fn to_svg(&self) -> String {
+        let (spec, scene) = (self.problem.model().spec(), self.problem.scene());
+        let name = self.problem.name().filter(|name| !name.is_empty()).unwrap_or(&spec.name);
+        let figure = Figure::new(name);
+        let figure = match spec.positions() {
+            3 => figure
+                .rows(2, 400.0, [self.view(View::Oblique, true), self.view(View::Plane(0, 1), false)])
+                .rows(2, 270.0, [View::Plane(0, 2), View::Plane(1, 2)].map(|view| self.view(view, false))),
+            2 => {
+                let [width, height] = [0, 1].map(|i| scene.max()[i] - scene.min()[i]);
+                figure.rows(1, (90.0 + 800.0 * height / width).clamp(220.0, 560.0), [self.scene_chart()])
+            }
+            _ if spec.bodies.is_empty() => {
+                figure.rows(1, 250.0, [self.scene_chart()]).rows(1, 320.0, self.phase_chart())
+            }
+            _ => figure.rows(2, 450.0, [self.scene_chart()].into_iter().chain(self.phase_chart())),
+        };
+        let history = history::charts(self);
+        figure.rows(if matches!(history.len(), 3 | 5 | 6 | 9) { 3 } else { 4 }, 180.0, history).to_svg()
+    }
+
+    /// The scene alone, seen from above, for a figure of your own.
+    pub fn scene_chart(&self) -> Chart {
+        self.view(View::Plane(0, 1), true)
+    }
+
+    fn view(&self, view: View, legend: bool) -> Chart {
+        let (model, scene) = (self.problem.model(), self.problem.scene());
+        let named = |mark: Mark, name: &str| if legend { mark.label(name) } else { mark };
+        let outlines = |state: &[f64]| bodies::outlines(model, state, view, 0.008 * scene::size(scene));
+        let polygons =
+            |state: &[f64], color| outlines(state).into_iter().map(move |o| Mark::polygon(o).color(color));
+        let path: Vec<Point> = self.plan.states().map(|x| view.project(bodies::tracked(model, x))).collect();
+        let ends =
+            [(self.problem.start(), START, "start"), (self.problem.goal().state.as_slice(), GOAL, "goal")];
+        let poses = self.spread(FRAMES).map(|k| self.plan.state(k)).chain(ends.map(|end| end.0));
+        let shown: Vec<Point> = poses.flat_map(outlines).flatten().collect();
+
+        let mut marks = Vec::new();
+        if let (View::Plane(across, up), 2..) = (view, model.spec().positions()) {
+            marks.extend(self.tube_marks([across, up]).map(|mark| named(mark, "reachable tube")));
+            marks.extend(self.goal_region([across, up]));
+        }
+        let ghosts = self.ghosts().flat_map(|k| polygons(self.plan.state(k), BODY));
+        marks.extend(ghosts.map(|mark| {
+            if self.animated { mark.shade(0.06).weight(0.0) } else { mark.shade(0.14).weight(0.6) }
+        }));
+        for (state, color, name) in ends {
+            marks.extend(polygons(state, color).map(|mark| named(mark.shade(0.5).weight(1.2), name)));
+        }
+        marks.extend(self.path_marks(&path).map(|(mark, name)| named(mark, name)));
+        if self.animated {
+            let frames: Vec<_> = self.spread(FRAMES).map(|k| outlines(self.plan.state(k))).collect();
+            let seconds = (self.plan.len() as f64 * model.dt()).clamp(2.0, 12.0);
+            let part =
+                |part: usize| Mark::moving(frames.iter().map(|frame| frame[part].clone()).collect(), seconds);
+            marks.extend((0..frames[0].len()).map(|i| part(i).color(BODY).shade(0.75)));
+        }
+        scene::chart(scene, view, &shown).with_all(marks)
+    }
+
+    /// For a robot that does not travel in a plane: an angle against its rate, where the tube shows.
+    fn phase_chart(&self) -> Option<Chart> {
+        let plane = self.phase_plane()?;
+        let [x, y] = plane.map(|i| Axis::linear(&self.problem.model().spec().states[i].name));
+        let path: Vec<Point> = self.plan.states().map(|state| plane.map(|i| state[i])).collect();
+        let ends = [(path[0], START), (path[path.len() - 1], GOAL)];
+        let chart = Chart::new("", x, y)
+            .with_all(self.tube_marks(plane).map(|mark| mark.label("reachable tube")))
+            .with_all(self.path_marks(&path).map(|(mark, _)| mark));
+        Some(chart.with_all(ends.map(|(at, color)| Mark::dots([at]).color(color).weight(9.0))))
+    }
+
+    /// The first coordinate that is no position, and its rate if rates make the state's second half.
+    fn phase_plane(&self) -> Option<[usize; 2]> {
+        let (first, size) = (self.problem.model().spec().positions(), self.problem.model().states());
+        (size > 1).then_some(if first + size / 2 < size { [first, first + size / 2] } else { [0, 1] })
+    }
+
+    fn path_marks(&self, path: &[Point]) -> impl Iterator<Item = (Mark, &'static str)> + use<> {
+        let joints = Mark::dots(self.joints.iter().map(|&k| path[k])).color(Color::INK).weight(6.0);
+        let line = Mark::line(path.iter().copied()).color(Color::INK).weight(1.4);
+        [(line, "plan")].into_iter().chain((!self.joints.is_empty()).then_some((joints, "segment boundary")))
+    }
+
+    fn tube_marks(&self, plane: [usize; 2]) -> impl Iterator<Item = Mark> {
+        let outlines = self.tubes.iter().filter(move |(of, _)| *of == plane);
+        outlines
+            .map(|(_, outline)| Mark::polygon(outline.iter().copied()).color(TUBE).shade(0.09).weight(0.35))
+    }
+
+    /// Where the position may end, if the weights make that a disc.
+    fn goal_region(&self, plane: [usize; 2]) -> Option<Mark> {
+        let goal = self.problem.goal();
+        let [across, up] = plane.map(|i| goal.weights.as_ref().map_or(1.0, |weights| weights[i]));
+        let region = || Mark::disc(plane.map(|i| goal.state[i]), goal.tolerance / across);
+        (across == up && across > 0.0).then(|| region().color(GOAL).shade(0.08).dashed())
+    }
+
+    /// The steps at which the robot is drawn: evenly in time, and about a body's length apart.
+    fn ghosts(&self) -> impl Iterator<Item = usize> {
+        let model = self.problem.model();
+        let places: Vec<_> = self.plan.states().map(|state| bodies::tracked(model, state)).collect();
+        let travel: f64 =
+            places.windows(2).map(|w| (0..3).map(|i| (w[1][i] - w[0][i]).powi(2)).sum::<f64>().sqrt()).sum();
+        let reach = model.spec().bodies.iter().map(|body| body.outer_radius()).fold(0.0, f64::max);
+        self.spread(((travel / (1.6 * reach)) as usize).clamp(8, 36))
+    }
+
+    /// At most `count + 1` steps, evenly from the first to the last.
+    fn spread(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let (steps, count) = (self.plan.len(), count.min(self.plan.len()));
+        (0..=count).map(move |i| i * steps / count.max(1))
+    }
+}

@@ -2,6 +2,7 @@
 
 mod budget;
 mod check;
+mod composed;
 mod episodes;
 mod error;
 mod fast;
@@ -12,21 +13,26 @@ mod options;
 mod planner;
 mod problem;
 mod repair;
+mod reuse;
 mod scales;
 mod search;
 mod solution;
+mod tracking;
 
 pub use check::{Fault, TOLERANCE, check};
+pub use composed::{ComposedSet, Export, Point, QueryError, Reachable, Workspace};
 pub use error::{InputError, NotFound, PlanError, Stop};
 pub use goal::Goal;
 pub use options::{Cancel, Objective, Options, Preset, Progress};
 pub use pas_dyn::{Body, Coordinate, Model, Pose, Robot, Scalar, Spec, Trajectory, robots};
-pub use pas_param::{Obstacle, Scene};
+pub use pas_param::{Lqr, Obstacle, Scene};
 pub use pas_solve::Solver;
-pub use pas_trust::Backend;
+pub use pas_trust::{Backend, Trust, TrustOptions};
 pub use planner::plan;
 pub use problem::Problem;
+pub use reuse::{Cost, Motion, NotInSet, PlanSet, Query, Replan, ReuseError, SavedSet};
 pub use solution::{Solution, Stats};
+pub use tracking::Tracker;
 
 macro_rules! knob {
     ($name:literal, $default:expr) => {{

@@ -1,10 +1,11 @@
 //! A verified plan, and what it took.
 
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use pas_dyn::Trajectory;
 
-use crate::Problem;
+use crate::{PlanSet, Problem, ReuseError};
 
 /// The work of a search. Work that a spare thread did in vain is not counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -41,6 +42,7 @@ pub struct Solution {
     pub(crate) trajectory: Trajectory,
     pub(crate) boundaries: Vec<usize>,
     pub(crate) stats: Stats,
+    set: OnceLock<Result<PlanSet, ReuseError>>,
 }
 
 impl Solution {
@@ -49,7 +51,13 @@ impl Solution {
         let inner = joints.iter().map(|share| (share * trajectory.len() as f64).round() as usize);
         let mut boundaries: Vec<_> = [0].into_iter().chain(inner).chain([trajectory.len()]).collect();
         boundaries.dedup();
-        Self { problem: problem.clone(), trajectory, boundaries, stats: Stats::default() }
+        Self {
+            problem: problem.clone(),
+            trajectory,
+            boundaries,
+            stats: Stats::default(),
+            set: OnceLock::new(),
+        }
     }
 
     /// The problem that it solves.
@@ -70,6 +78,14 @@ impl Solution {
     /// The steps at which the tree's segments begin and end, from 0 to the plan's length.
     pub fn boundaries(&self) -> &[usize] {
         &self.boundaries
+    }
+
+    /// The convex family of motions around the plan, which answers changed problems. It is built on first use.
+    ///
+    /// # Errors
+    /// If the robot's Jacobians along the plan are not finite.
+    pub fn set(&self) -> Result<&PlanSet, ReuseError> {
+        self.set.get_or_init(|| PlanSet::new(&self.problem, &self.trajectory)).as_ref().map_err(Clone::clone)
     }
 
     /// The work that it took.

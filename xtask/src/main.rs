@@ -3,13 +3,12 @@
 mod bench;
 mod cuda_tests;
 mod dynobench;
-#[allow(dead_code)]
 mod fields;
-#[allow(dead_code)]
 mod ompl;
 mod ptx;
 mod python;
 mod stats;
+mod sweep;
 mod trials;
 mod trust;
 
@@ -29,6 +28,10 @@ enum Task {
         #[arg(long)]
         check: bool,
     },
+    /// Run the paper's cartpole experiments, beside its figures
+    SweepCartpole(sweep::Sweep),
+    /// Run the paper's double-integrator experiments, beside its figures
+    SweepLti(sweep::Sweep),
     /// Test the CUDA path on a stand-in for the driver
     TestCuda {
         /// Use a real GPU instead
@@ -44,6 +47,8 @@ fn main() -> anyhow::Result<()> {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::BenchDynobench(arguments) => dynobench::run(&arguments),
         Task::BuildPtx { check } => ptx::run(check),
+        Task::SweepCartpole(sweep) => sweep.run(sweep::cartpole::run),
+        Task::SweepLti(sweep) => sweep.run(sweep::lti::run),
         Task::TestCuda { device } => cuda_tests::run(device),
         Task::Trust => trust::run(&python::root().join("target/sweeps")),
     }

@@ -64,6 +64,11 @@ impl<'a> Budget<'a> {
         Self { on_slow: Cell::new(Some(on_slow)), next_report: Cell::new(REPORT_EVERY), ..self }
     }
 
+    /// The deadline, unless it is too far off to name.
+    pub fn ends_at(&self) -> Option<Instant> {
+        self.clock.began.checked_add(self.deadline)
+    }
+
     pub fn allows(&self) -> bool {
         let now = self.clock.elapsed();
         if now >= self.deadline || self.clock.options.cancel.is_cancelled() {

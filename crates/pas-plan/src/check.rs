@@ -137,6 +137,16 @@ fn finite(values: &[f64]) -> bool {
     values.iter().fold(true, |all, value| all & value.is_finite())
 }
 
+/// How many steps `replay` takes before a state breaks a bound or a margin by more than `tolerance`.
+pub(crate) fn valid_steps(problem: &Problem, replay: &Trajectory, tolerance: f64) -> usize {
+    let steps = faults(problem, replay, tolerance).filter_map(|fault| match fault {
+        Fault::StateBound { step, .. } | Fault::AngleGap { step, .. } => Some(step.saturating_sub(1)),
+        Fault::Collision { step, .. } => Some(step),
+        _ => None,
+    });
+    steps.min().unwrap_or(replay.len())
+}
+
 /// A replay's faults, the cheapest test first and each run only when asked for.
 fn faults<'a>(
     problem: &'a Problem,

@@ -10,6 +10,7 @@ mod goal;
 mod guess;
 mod improve;
 mod options;
+mod paper;
 mod planner;
 mod problem;
 mod repair;
@@ -24,6 +25,9 @@ pub use composed::{ComposedSet, Export, Point, QueryError, Reachable, Workspace}
 pub use error::{InputError, NotFound, PlanError, Stop};
 pub use goal::Goal;
 pub use options::{Cancel, Objective, Options, Preset, Progress};
+#[doc(hidden)]
+pub use paper::study;
+pub use paper::{PaperRecord, PaperSettings};
 pub use pas_dyn::{Body, Coordinate, Model, Pose, Robot, Scalar, Spec, Trajectory, robots};
 pub use pas_param::{Lqr, Obstacle, Scene};
 pub use pas_solve::Solver;

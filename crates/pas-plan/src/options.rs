@@ -10,7 +10,7 @@ use pas_dyn::{Model, Trajectory};
 use pas_solve::Solver;
 use pas_trust::Backend;
 
-use crate::InputError;
+use crate::{InputError, PaperSettings};
 
 /// What makes one plan better than another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -123,6 +123,8 @@ pub struct Options {
     pub objective: Objective,
     /// Which choices the search makes.
     pub preset: Preset,
+    /// The paper preset's settings, in place of the [published](PaperSettings::published) ones.
+    pub paper: Option<PaperSettings>,
     /// What solves the paper preset's linear and quadratic programs.
     pub solver: Solver,
     /// Where batches of rollouts and of ζ are evaluated.
@@ -141,6 +143,7 @@ impl Default for Options {
             improve: Duration::ZERO,
             objective: Objective::default(),
             preset: Preset::default(),
+            paper: None,
             solver: Solver::default(),
             backend: Backend::default(),
             cancel: Cancel::default(),

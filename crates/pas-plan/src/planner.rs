@@ -8,6 +8,7 @@ use crate::budget::{Budget, Clock};
 use crate::check::verified;
 use crate::episodes::Episodes;
 use crate::fast::Fast;
+use crate::paper::{Paper, PaperSettings};
 use crate::repair::Repair;
 use crate::scales::Scales;
 use crate::search::{Outcome, Rng, grow};
@@ -20,6 +21,7 @@ use crate::{NotFound, Options, PlanError, Preset, Problem, Solution, Stats, Stop
 pub fn plan(problem: &Problem, options: &Options) -> Result<Solution, PlanError> {
     let clock = Clock::start(options);
     options.solver.check()?;
+    options.paper.as_ref().map_or(Ok(()), PaperSettings::check)?;
     let at_goal = problem.goal_error(problem.start()) <= problem.goal().tolerance;
     let mut solution = match at_goal.then(|| verified(problem, Vec::new())).flatten() {
         Some(no_motion) => Solution::new(problem, no_motion, &[]),
@@ -50,9 +52,15 @@ impl Planner<'_> {
             Rng::seed_from_u64(self.options.seed ^ (number as u64).wrapping_mul(0xD1B5_4A32_D192_ED03));
         let mut repair = Repair::new(self.problem, &self.scales);
         match self.options.preset {
-            Preset::Fast | Preset::Paper => {
-                grow(&mut Fast::new(self, number, &mut rng), &mut repair, &mut rng, budget)
+            Preset::Paper => {
+                let mut tree = Paper::new(self, budget.ends_at());
+                let mut outcome = grow(&mut tree, &mut repair, &mut rng, budget)?;
+                if let Some(solution) = &mut outcome.solution {
+                    solution.paper = tree.into_record().map(Box::new);
+                }
+                Ok(outcome)
             }
+            Preset::Fast => grow(&mut Fast::new(self, number, &mut rng), &mut repair, &mut rng, budget),
         }
     }
 

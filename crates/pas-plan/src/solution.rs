@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use pas_dyn::Trajectory;
 
+use crate::paper::PaperRecord;
 use crate::{PlanSet, Problem, ReuseError};
 
 /// The work of a search. Work that a spare thread did in vain is not counted.
@@ -42,6 +43,7 @@ pub struct Solution {
     pub(crate) trajectory: Trajectory,
     pub(crate) boundaries: Vec<usize>,
     pub(crate) stats: Stats,
+    pub(crate) paper: Option<Box<PaperRecord>>,
     set: OnceLock<Result<PlanSet, ReuseError>>,
 }
 
@@ -56,6 +58,7 @@ impl Solution {
             trajectory,
             boundaries,
             stats: Stats::default(),
+            paper: None,
             set: OnceLock::new(),
         }
     }
@@ -86,6 +89,11 @@ impl Solution {
     /// If the robot's Jacobians along the plan are not finite.
     pub fn set(&self) -> Result<&PlanSet, ReuseError> {
         self.set.get_or_init(|| PlanSet::new(&self.problem, &self.trajectory)).as_ref().map_err(Clone::clone)
+    }
+
+    /// What the published algorithm found before repair, if the paper preset made this plan.
+    pub fn paper(&self) -> Option<&PaperRecord> {
+        self.paper.as_deref()
     }
 
     /// The work that it took.

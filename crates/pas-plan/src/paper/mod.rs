@@ -1,0 +1,260 @@
+//! The published algorithm (the paper's section IV), as a strategy of the search loop.
+
+mod adapt;
+mod record;
+mod settings;
+mod steer;
+pub mod study;
+
+use std::f64::consts::PI;
+use std::time::Instant;
+
+use pas_dyn::{Kind, Trajectory};
+use pas_solve::Limits;
+use rand::RngExt;
+
+use crate::guess::Guess;
+use crate::planner::Planner;
+use crate::search::{Rng, Strategy};
+use crate::{ComposedSet, PlanError, Point, Problem, QueryError};
+use adapt::Event;
+pub use record::PaperRecord;
+use record::Timings;
+pub use settings::PaperSettings;
+use steer::Steering;
+
+/// The most entries in a node's LP, and in all the tree's maps. They keep a search within its memory.
+const MOST_LP_ENTRIES: usize = 8_000_000;
+const MOST_MAP_ENTRIES: usize = 40_000_000;
+
+struct Node {
+    /// C_v.
+    set: ComposedSet,
+    /// x̂_v: the state of its terminal set that is closest to the goal.
+    cached: Vec<f64>,
+    /// The rows of its LP.
+    rows: usize,
+}
+
+pub(crate) struct Paper<'a> {
+    planner: &'a Planner<'a>,
+    /// The caller's, with ζmax and the horizon as adaptive trust has left them.
+    settings: PaperSettings,
+    given: PaperSettings,
+    limits: Limits,
+    /// W.
+    weights: Vec<f64>,
+    nodes: Vec<Node>,
+    steering: Steering,
+    /// The newest node's set and its point closest to the goal, until the goal test has seen them.
+    untested: Option<(ComposedSet, Point)>,
+    /// The last motion that passed the goal test.
+    candidate: Option<(ComposedSet, Trajectory)>,
+    expansions: usize,
+    map_entries: usize,
+    closest: f64,
+    timings: Timings,
+}
+
+/// The diagonal of W.
+fn goal_weights(problem: &Problem) -> Vec<f64> {
+    (0..problem.model().states()).map(|i| problem.goal().weight(problem.model(), i)).collect()
+}
+
+/// ‖W (a − b)‖₂, with angles wrapped.
+fn weighted_distance(problem: &Problem, weights: &[f64], a: &[f64], b: &[f64]) -> f64 {
+    let mut difference = [0.0; 64];
+    problem.model().difference(a, b, &mut difference);
+    weights.iter().zip(&difference).map(|(weight, gap)| (weight * gap).powi(2)).sum::<f64>().sqrt()
+}
+
+/// A query's answer, or `None` if it has none: that costs an expansion and does not end the search.
+fn answered<T>(result: Result<T, QueryError>) -> Result<Option<T>, PlanError> {
+    match result {
+        Err(QueryError::Solver(error @ pas_solve::SolveError::NotBuilt(_))) => Err(error.into()),
+        other => Ok(other.inspect_err(|error| tracing::debug!(%error, "query without an answer")).ok()),
+    }
+}
+
+impl<'a> Paper<'a> {
+    pub fn new(planner: &'a Planner<'a>, deadline: Option<Instant>) -> Self {
+        let problem = planner.problem;
+        let settings = planner.options.paper.unwrap_or_else(|| PaperSettings::published(problem.model()));
+        let set = ComposedSet::root(problem.model(), problem.start()).expect("a problem's start is a state");
+        Self {
+            planner,
+            settings,
+            given: settings,
+            limits: deadline.map_or_else(Limits::default, |end| Limits::default().with_deadline(end)),
+            weights: goal_weights(problem),
+            nodes: vec![Node { set, cached: problem.start().to_vec(), rows: 0 }],
+            steering: Steering::default(),
+            untested: None,
+            candidate: None,
+            expansions: 0,
+            map_entries: 0,
+            closest: problem.goal_error(problem.start()),
+            timings: Timings::default(),
+        }
+    }
+
+    /// What the last motion handed to repair came from.
+    pub fn into_record(self) -> Option<PaperRecord> {
+        self.candidate.map(|(set, motion)| PaperRecord::new(set, motion, &self.timings))
+    }
+
+    /// x_rand: uniform within the bounds, or within a manoeuvre of the start where there are none.
+    fn random_state(&self, rng: &mut Rng) -> Vec<f64> {
+        let (problem, span) = (self.planner.problem, &self.planner.scales.span);
+        let (spec, (low, high)) = (problem.model().spec(), problem.bounds());
+        let draw = |i: usize| {
+            let (middle, half) = match spec.states[i].kind {
+                _ if (high[i] - low[i]).is_finite() => ((low[i] + high[i]) / 2.0, (high[i] - low[i]) / 2.0),
+                Kind::Angle => (0.0, PI),
+                Kind::Quaternion => (0.0, 1.0),
+                _ => (problem.start()[i], span[i]),
+            };
+            middle + half * rng.random_range(-1.0..1.0)
+        };
+        let mut state: Vec<f64> = (0..span.len()).map(draw).collect();
+        if let Some(first) = spec.quaternion() {
+            let length = state[first..first + 4].iter().map(|q| q * q).sum::<f64>().sqrt();
+            state[first..first + 4].iter_mut().for_each(|q| *q /= length);
+        }
+        state
+    }
+
+    /// The LP of eq. 22.
+    fn solve_projection(&mut self, set: &ComposedSet, target: &[f64]) -> Result<Option<Point>, PlanError> {
+        let began = Instant::now();
+        let point = set.project(target, &self.weights, self.planner.options.solver, self.limits);
+        self.timings.programs.add(began);
+        answered(point)
+    }
+
+    /// The least effort that ends in a box inside the goal's ball, if there is such a motion.
+    fn smooth(&self, set: &ComposedSet) -> Result<Option<Point>, PlanError> {
+        let goal = self.planner.problem.goal();
+        let weighted = self.weights.iter().filter(|&&weight| weight != 0.0).count();
+        let radius = 0.99 * goal.tolerance / (weighted.max(1) as f64).sqrt();
+        let solver = self.planner.options.solver;
+        let point = answered(set.minimum_effort(&goal.state, &self.weights, radius, solver, self.limits))?;
+        Ok(point.filter(|point| self.planner.problem.goal_error(&point.end) <= goal.tolerance))
+    }
+
+    fn observe(&mut self, event: Event) {
+        if self.settings.adaptive && !self.planner.problem.model().spec().linear {
+            adapt::adjust(&mut self.settings, &self.given, event);
+        }
+    }
+}
+
+impl Strategy for Paper<'_> {
+    /// v★ and x_rand.
+    type Choice = (usize, Vec<f64>);
+    type Seed = Vec<f64>;
+    type Nominal = Trajectory;
+
+    /// The node whose cached state is nearest a random target (eq. 21).
+    fn choose(&mut self, rng: &mut Rng) -> Option<Self::Choice> {
+        if self.expansions >= self.settings.expansions || self.map_entries > MOST_MAP_ENTRIES {
+            return None;
+        }
+        self.expansions += 1;
+        let problem = self.planner.problem;
+        let at_goal = self.expansions == 1 || rng.random_bool(self.settings.goal_bias);
+        let target = if at_goal { problem.goal().state.clone() } else { self.random_state(rng) };
+        let open = self
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|(_, node)| node.rows * node.set.dimension() <= MOST_LP_ENTRIES);
+        let distances = open
+            .map(|(index, node)| (index, weighted_distance(problem, &self.weights, &node.cached, &target)));
+        distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| (index, target))
+    }
+
+    fn project(&mut self, (node, target): &Self::Choice) -> Result<Option<Self::Seed>, PlanError> {
+        let Node { set, cached, .. } = &self.nodes[*node];
+        // The root is one state, and a node's projection of the goal is the state that it has cached.
+        if *node == 0 || *target == self.planner.problem.goal().state {
+            return Ok(Some(cached.clone()));
+        }
+        Ok(self.solve_projection(&set.clone(), target)?.map(|point| point.end))
+    }
+
+    fn steer(
+        &mut self,
+        (_, target): &Self::Choice,
+        seed: &Self::Seed,
+        rng: &mut Rng,
+    ) -> Result<Option<Trajectory>, PlanError> {
+        let Planner { problem, options, .. } = *self.planner;
+        self.steering.roll_out(problem.model(), &self.settings, &options.backend, seed, rng)?;
+        let nominal =
+            self.steering.best(problem, seed, |end| weighted_distance(problem, &self.weights, end, target));
+        if nominal.as_ref().is_none_or(|nominal| nominal.len() < self.settings.steps) {
+            self.observe(Event::Blocked);
+        }
+        Ok(nominal)
+    }
+
+    /// Builds the child's set (eq. 23), and caches its point closest to the goal.
+    fn append(
+        &mut self,
+        (parent, _): Self::Choice,
+        _: Self::Seed,
+        nominal: Trajectory,
+        rng: &mut Rng,
+    ) -> Result<(), PlanError> {
+        let (&Planner { problem, options, .. }, began) = (self.planner, Instant::now());
+        let segment = self.settings.trusted_set(problem, nominal, &options.backend, rng.random())?;
+        self.timings.builds.add(began);
+        let Some(segment) = segment else { return Ok(()) };
+        let rows = segment.implicit().rows();
+        self.map_entries +=
+            segment.steps() * (problem.model().states() + problem.model().actions()) * segment.dimension();
+        let Some(set) = answered(self.nodes[parent].set.append(segment))? else { return Ok(()) };
+        let Some(point) = self.solve_projection(&set, &problem.goal().state)? else { return Ok(()) };
+        self.closest = self.closest.min(problem.goal_error(&point.end));
+        self.nodes.push(Node {
+            set: set.clone(),
+            cached: point.end.clone(),
+            rows: self.nodes[parent].rows + rows,
+        });
+        self.untested = Some((set, point));
+        Ok(())
+    }
+
+    fn test_goal(&mut self, _: &mut Rng) -> Result<Option<Guess>, PlanError> {
+        let problem = self.planner.problem;
+        let Some((set, point)) = self.untested.take() else { return Ok(None) };
+        if problem.goal_error(&point.end) > problem.goal().tolerance {
+            if self.settings.adaptive
+                && let Some(zeta) = answered(set.zeta(&point.coordinates))?
+            {
+                self.observe(Event::Missed { zeta });
+            }
+            return Ok(None);
+        }
+        let smoothed = if self.settings.minimum_effort { self.smooth(&set)? } else { None };
+        let Some(motion) = answered(set.trajectory(&smoothed.unwrap_or(point).coordinates))? else {
+            return Ok(None);
+        };
+        let ends =
+            set.segments().scan(0, |step, segment| Some(*step + segment.steps()).inspect(|&end| *step = end));
+        let guess = Guess::from_trajectory(problem.model(), &motion, &ends.collect::<Vec<_>>());
+        self.candidate = Some((set, motion));
+        Ok(Some(guess))
+    }
+
+    /// The node's cached state lies in the goal, so it would draw every later attempt. It is dropped.
+    fn repair_failed(&mut self, _: usize) {
+        self.nodes.pop();
+        self.observe(Event::RepairFailed);
+    }
+
+    fn closest(&self) -> f64 {
+        self.closest
+    }
+}

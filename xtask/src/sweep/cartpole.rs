@@ -1,0 +1,265 @@
+//! The cartpole's swing-up (the paper's section V-C).
+
+use std::f64::consts::PI;
+
+use anyhow::Result;
+use pas_io::chart::{Axis, Chart, Color, Figure, Mark};
+use pas_plan::{Goal, PaperSettings, Problem, Scene, Solver, robots};
+
+use super::table::{Row, Table};
+use super::trial::{Trial, Trials, beside_ompl};
+use super::{Sweep, baselines, pictures};
+use crate::ompl::Case;
+
+const HALF_TRACK: f64 = 3.0;
+/// The paper's "relaxed" track, which no plan comes near the end of.
+const LONG_HALF_TRACK: f64 = 100.0;
+/// The paper's budget. Most runs use all of it, so there are few.
+const OMPL_SECONDS: f64 = 30.0;
+const OMPL_TRIALS: u64 = 3;
+const ZETA_MAXES: [f64; 8] = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0];
+
+/// A row of Table II.
+struct Published {
+    knots: usize,
+    horizon_s: f64,
+    cut_rounds: usize,
+    /// Expansions, depth, total, build and LP milliseconds, and residual.
+    figures: [f64; 6],
+}
+
+const TABLE_II: [Published; 6] = [
+    Published { knots: 20, horizon_s: 0.75, cut_rounds: 1, figures: [41.5, 5.0, 1297.0, 8.1, 21.2, 0.016] },
+    Published { knots: 30, horizon_s: 1.5, cut_rounds: 1, figures: [5.5, 2.0, 184.0, 16.3, 18.8, 0.024] },
+    Published { knots: 10, horizon_s: 3.0, cut_rounds: 1, figures: [1.0, 1.0, 26.0, 19.0, 3.7, 0.001] },
+    Published { knots: 20, horizon_s: 3.0, cut_rounds: 1, figures: [1.5, 1.0, 44.0, 24.9, 6.9, 0.006] },
+    Published { knots: 20, horizon_s: 3.0, cut_rounds: 5, figures: [2.0, 1.5, 154.0, 88.6, 10.5, 0.003] },
+    Published { knots: 20, horizon_s: 4.0, cut_rounds: 1, figures: [1.0, 1.0, 42.0, 28.5, 6.5, 0.006] },
+];
+/// The row that holds the preset's own settings.
+const DEFAULT_ROW: usize = 3;
+
+impl Published {
+    fn settings(&self, problem: &Problem) -> PaperSettings {
+        let mut settings = with_horizon(problem, self.knots, self.horizon_s);
+        settings.cut_rounds = self.cut_rounds;
+        settings
+    }
+
+    fn row(&self) -> Row {
+        Row::default()
+            .cell("knots", self.knots)
+            .cell("horizon_s", self.horizon_s)
+            .cell("cut_rounds", self.cut_rounds)
+    }
+}
+
+pub fn swing_up() -> Result<Problem> {
+    let goal = Goal::new(&[0.0; 4]).with_weights(&[0.0, 1.0, 1.0, 1.0]).with_tolerance(0.1);
+    let scene = Scene::new(&[-HALF_TRACK], &[HALF_TRACK], 0.0, Vec::new())?;
+    Ok(Problem::new(robots::build("cartpole", &[])?, scene, &[0.0, PI, 0.0, 0.0], goal)?)
+}
+
+pub(super) fn with_horizon(problem: &Problem, knots: usize, seconds: f64) -> PaperSettings {
+    let mut settings = PaperSettings::published(problem.model());
+    (settings.knots, settings.steps) = (knots, (seconds / problem.model().dt()).round() as usize);
+    settings
+}
+
+/// The sweep's options, with what all of its experiments share.
+struct Experiments<'a> {
+    sweep: &'a Sweep,
+    problem: Problem,
+    solver: Solver,
+    trials: u64,
+}
+
+pub fn run(sweep: &Sweep, solver: Solver) -> Result<()> {
+    let (problem, trials) = (swing_up()?, sweep.trials.unwrap_or(20));
+    let experiments = Experiments { sweep, problem: problem.clone(), solver, trials };
+    let fixed = experiments.table_two()?;
+    baselines::run(sweep, &problem, solver, trials)?;
+    experiments.tolerances()?;
+    experiments.adaptive_trust(&fixed)?;
+    pictures::swing_up(sweep, &problem, solver)?;
+    crate::trust::run(&sweep.out)?;
+    experiments.race_ompl(&fixed[DEFAULT_ROW])
+}
+
+/// Adds the three goal errors, as medians.
+fn with_errors(row: Row, trials: &[Trial]) -> Row {
+    row.figure("linear_error", trials.median(|trial| trial.linear_error))
+        .figure("replay_error_before_repair", trials.median(|trial| trial.replay_error_before_repair))
+        .figure("replay_error", trials.median(|trial| trial.replay_error))
+}
+
+impl Experiments<'_> {
+    fn run(&self, label: &str, settings: &[PaperSettings]) -> Result<Vec<Vec<Trial>>> {
+        self.sweep.grid(label, settings, self.trials, |&settings, seed| {
+            Trial::run(&self.problem, settings, self.solver, seed)
+        })
+    }
+
+    fn table_two(&self) -> Result<Vec<Vec<Trial>>> {
+        let (settings, out) = (TABLE_II.map(|row| row.settings(&self.problem)), &self.sweep.out);
+        let results = self.run("Table II", &settings)?;
+        let alone = |seed| Trial::run(&self.problem, settings[DEFAULT_ROW], self.solver, seed);
+        self.sweep.report_crowding(&results[DEFAULT_ROW], alone)?;
+        let rows = || TABLE_II.iter().zip(&results);
+
+        let each_trial = rows()
+            .flat_map(|(published, trials)| trials.iter().map(move |trial| trial_row(published, trial)));
+        each_trial.collect::<Table>().save(out, "cartpole")?;
+        let medians = rows().map(|(published, trials)| {
+            let row = published.row().cell("solved", trials.tally());
+            let columns = COLUMNS.iter().zip(published.figures);
+            columns.fold(row, |row, ((name, of), paper)| {
+                row.figure(name, trials.median(*of)).cell(&format!("paper_{name}"), paper)
+            })
+        });
+        medians.collect::<Table>().show(
+            out,
+            "cartpole-table2",
+            "Table II: medians. Build and LP are the times of one",
+        )?;
+        let errors = rows().map(|(published, trials)| {
+            let executable = trials
+                .iter()
+                .filter(|trial| trial.replay_error_before_repair <= self.problem.goal().tolerance);
+            with_errors(published.row(), trials)
+                .cell("reached_without_repair", format!("{}/{}", executable.count(), trials.len()))
+                .figure("mean_repairs", trials.mean(|trial| trial.repairs))
+        });
+        errors.collect::<Table>().show(
+            out,
+            "cartpole-replay",
+            "Table II's plans on a true replay: median goal errors",
+        )?;
+        self.draw_table_two(&results)?;
+        Ok(results)
+    }
+
+    fn draw_table_two(&self, results: &[Vec<Trial>]) -> Result<()> {
+        let names =
+            TABLE_II.iter().map(|row| format!("{}, {}, {}", row.knots, row.horizon_s, row.cut_rounds));
+        let rows = || {
+            Axis::linear("M, T in seconds, cut rounds")
+                .range(-0.5, 5.5)
+                .ticks((0..).map(f64::from).zip(names.clone()))
+        };
+        let dots = |values: Vec<f64>| {
+            Mark::dots((0..).map(f64::from).zip(values).map(|(row, value)| [row, value])).weight(9.0)
+        };
+        let ours = |of: Measure| dots(results.iter().map(|trials| trials.median(of)).collect());
+        let charts = [0, 2, 5].map(|column| {
+            let papers = dots(TABLE_II.iter().map(|row| row.figures[column]).collect());
+            Chart::new("", rows(), Axis::log(COLUMNS[column].0))
+                .with(papers.color(Color::GREY).label("paper"))
+                .with(ours(COLUMNS[column].1).label("ours"))
+        });
+        let errors = Chart::new("", rows(), Axis::log("goal error on replay"))
+            .with(
+                Mark::horizontal(self.problem.goal().tolerance)
+                    .dashed()
+                    .color(Color::GREY)
+                    .label("tolerance"),
+            )
+            .with(
+                ours(|trial| trial.replay_error_before_repair).color(Color::series(1)).label("before repair"),
+            )
+            .with(ours(|trial| trial.replay_error).label("after"));
+        self.sweep.draw(
+            "cartpole-table2",
+            &Figure::grid("Table II: the swing-up", 2, charts.into_iter().chain([errors])),
+        )
+    }
+
+    fn tolerances(&self) -> Result<()> {
+        let settings = ZETA_MAXES.map(|zeta_max| {
+            let mut settings = TABLE_II[DEFAULT_ROW].settings(&self.problem);
+            settings.zeta_max = zeta_max;
+            settings
+        });
+        let results = self.run("zeta max", &settings)?;
+        let rows = ZETA_MAXES.iter().zip(&results).map(|(zeta_max, trials)| {
+            let row = (Row::default().cell("zeta_max", zeta_max).cell("solved", trials.tally()))
+                .figure("expansions", trials.median(|trial| trial.expansions))
+                .figure("ms", trials.median_ms())
+                .figure("residual", trials.median(|trial| trial.residual));
+            with_errors(row, trials)
+        });
+        let title =
+            "The tolerance, at M = 20 and T = 3 s. The paper: all solved, near 30 ms, residual 0.002 to 0.01";
+        rows.collect::<Table>().show(&self.sweep.out, "cartpole-zeta", title)?;
+        let charts = [&COLUMNS[2], &COLUMNS[5]].map(|&(name, of)| {
+            let points =
+                ZETA_MAXES.iter().zip(&results).map(|(&zeta_max, trials)| [zeta_max, trials.median(of)]);
+            Chart::new("", Axis::log("ζmax"), Axis::log(name)).with(Mark::line(points).dotted())
+        });
+        self.sweep
+            .draw("cartpole-zeta", &Figure::grid("Median time and residual against the tolerance", 2, charts))
+    }
+
+    fn adaptive_trust(&self, fixed: &[Vec<Trial>]) -> Result<()> {
+        let settings = TABLE_II.map(|row| {
+            let mut settings = row.settings(&self.problem);
+            settings.adaptive = true;
+            settings
+        });
+        let adaptive = self.run("adaptive trust", &settings)?;
+        let rows = TABLE_II.iter().zip(fixed).zip(&adaptive).map(|((published, fixed), adaptive)| {
+            [("fixed", fixed), ("adaptive", adaptive)].into_iter().fold(
+                published.row(),
+                |row, (name, trials)| {
+                    row.cell(&format!("{name}_solved"), trials.tally())
+                        .figure(&format!("{name}_expansions"), trials.mean(|trial| trial.expansions))
+                        .figure(&format!("{name}_ms"), trials.mean(|trial| trial.plan_ms))
+                        .figure(&format!("{name}_duration_s"), trials.mean(|trial| trial.duration_s))
+                },
+            )
+        });
+        let title = "Adaptive trust, started from each row of Table II: means";
+        rows.collect::<Table>().show(&self.sweep.out, "cartpole-adaptive", title)
+    }
+
+    fn race_ompl(&self, ours: &[Trial]) -> Result<()> {
+        let Some(peer) = self.sweep.peer() else { return Ok(()) };
+        let tracks = [HALF_TRACK, LONG_HALF_TRACK];
+        let runs =
+            self.sweep.grid("OMPL's RRT", &tracks, self.trials.min(OMPL_TRIALS), |&half_track, seed| {
+                Ok(peer.run("rrt", OMPL_SECONDS, seed, &[Case::Cartpole { half_track }])?[0])
+            })?;
+        let rows = tracks
+            .iter()
+            .zip(&runs)
+            .map(|(track, runs)| beside_ompl(Row::default().cell("rrt_half_track_m", track), ours, runs));
+        let title = format!(
+            "OMPL's RRT, given {OMPL_SECONDS} s. The paper's fails on our track, and is 15 to 20 times slower on a long one"
+        );
+        rows.collect::<Table>().show(&self.sweep.out, "cartpole-ompl", &title)
+    }
+}
+
+type Measure = fn(&Trial) -> f64;
+
+/// Ours for each of [`Published::figures`].
+const COLUMNS: [(&str, Measure); 6] = [
+    ("expansions", |trial| trial.expansions),
+    ("depth", |trial| trial.segments),
+    ("ms", |trial| if trial.solved { trial.plan_ms } else { f64::INFINITY }),
+    ("build_ms", |trial| trial.build_ms),
+    ("lp_ms", |trial| trial.lp_ms),
+    ("residual", |trial| trial.residual),
+];
+
+fn trial_row(published: &Published, trial: &Trial) -> Row {
+    let row = (published.row().cell("seed", trial.seed).cell("solved", u8::from(trial.solved)))
+        .cell("expansions", trial.expansions)
+        .cell("depth", trial.segments.max(0.0))
+        .figure("plan_ms", trial.plan_ms)
+        .figure("build_ms", trial.build_ms)
+        .figure("lp_ms", trial.lp_ms)
+        .figure("residual", trial.residual)
+        .cell("repairs", trial.repairs);
+    with_errors(row, std::slice::from_ref(trial))
+}

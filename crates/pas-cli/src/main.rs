@@ -5,6 +5,7 @@ mod check;
 mod outputs;
 mod plan;
 mod progress;
+mod query;
 mod robots;
 mod search;
 mod streams;
@@ -47,6 +48,8 @@ enum Command {
     Check(check::Arguments),
     /// Plan problems over many seeds, and write a table and OMPL logs
     Bench(bench::Arguments),
+    /// Get a plan for a changed problem from a saved set, without a search
+    Query(query::Arguments),
     /// List the robots, with their states, actions and parameters
     Robots {
         /// Show only this robot
@@ -73,6 +76,7 @@ fn run(command: Command) -> Result<Status> {
         Command::Plan(arguments) => plan::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Query(arguments) => query::run(&arguments),
         Command::Robots { name } => print(robots::describe(name.as_deref())?).map(|()| Status::Success),
         Command::Completions { shell } => {
             // The generator panics if its writer fails, so it gets one that cannot.

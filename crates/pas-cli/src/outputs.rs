@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use pas_io::plot::Plot;
-use pas_io::{StagedFile, plan_csv, solution_yaml};
+use pas_io::{StagedFile, plan_csv, problem_json, set_json, solution_yaml};
 use pas_plan::Solution;
 
 use crate::streams::{is_standard, print};
@@ -24,6 +24,12 @@ pub struct Outputs {
     /// Draw the same with the robot moving
     #[arg(long, value_name = "FILE.svg")]
     animate: Option<PathBuf>,
+    /// Save the plan's set, for `pas query`
+    #[arg(long, value_name = "FILE.json")]
+    save_set: Option<PathBuf>,
+    /// Write the problem that the plan solves, with a query's changes, as JSON
+    #[arg(long, value_name = "FILE.json")]
+    save_problem: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy)]
@@ -31,6 +37,8 @@ enum Product {
     Table,
     Picture,
     Animation,
+    Set,
+    Problem,
     Solution,
 }
 
@@ -41,6 +49,8 @@ impl Outputs {
             (Product::Table, &self.csv),
             (Product::Picture, &self.plot),
             (Product::Animation, &self.animate),
+            (Product::Set, &self.save_set),
+            (Product::Problem, &self.save_problem),
         ];
         let mut wanted: Vec<_> =
             others.into_iter().filter_map(|(product, path)| Some((product, path.as_deref()?))).collect();
@@ -75,13 +85,18 @@ impl Outputs {
     pub fn write(&self, solution: &Solution, seed: u64) -> Result<()> {
         let (model, plan, wanted) = (solution.problem().model(), solution.trajectory(), self.wanted());
         let plot = (self.plot.is_some() || self.animate.is_some()).then(|| Plot::of(solution));
-        let content = |product| match product {
-            Product::Table => plan_csv(model, plan),
-            Product::Picture => plot.iter().map(Plot::to_svg).collect(),
-            Product::Animation => plot.iter().map(|plot| plot.clone().animated().to_svg()).collect(),
-            Product::Solution => solution_yaml(model, plan, seed, solution.stats().elapsed),
+        let content = |product| {
+            Ok(match product {
+                Product::Table => plan_csv(model, plan),
+                Product::Picture => plot.iter().map(Plot::to_svg).collect(),
+                Product::Animation => plot.iter().map(|plot| plot.clone().animated().to_svg()).collect(),
+                Product::Set => set_json(solution.set()?)?,
+                Product::Problem => problem_json(solution.problem()),
+                Product::Solution => solution_yaml(model, plan, seed, solution.stats().elapsed),
+            })
         };
-        deliver(wanted.into_iter().map(|(product, path)| (path, content(product))))
+        let contents = wanted.into_iter().map(|(product, path)| content(product).map(|text| (path, text)));
+        deliver(contents.collect::<Result<Vec<_>>>()?)
     }
 }
 

@@ -27,7 +27,7 @@ pub fn read_problem(input: &Input) -> Result<Problem, Error> {
     input.parse(|text| problem(&Node::root(&Tree::parse(text)?)))
 }
 
-fn problem(root: &Node) -> Result<Problem, Flaw> {
+pub(crate) fn problem(root: &Node) -> Result<Problem, Flaw> {
     if let Some(format) = root.get("format")? {
         format.version(1.0)?;
     }

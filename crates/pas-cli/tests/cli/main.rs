@@ -4,6 +4,7 @@ mod bench;
 mod cases;
 mod check;
 mod plan;
+mod query;
 #[cfg(target_os = "linux")]
 mod system;
 

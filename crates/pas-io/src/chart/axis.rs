@@ -67,7 +67,7 @@ impl Scale<'_> {
 
     /// About `wanted` ticks: each one's fraction and name.
     pub fn ticks(&self, wanted: f64) -> Vec<(f64, String)> {
-        let wanted = wanted.clamp(2.5, 10.0);
+        let wanted = wanted.clamp(3.5, 10.0);
         let ticks = match &self.axis.ticks {
             Some(named) => named.clone(),
             None if !self.axis.logarithmic => round_ticks(self.low, self.high, wanted),

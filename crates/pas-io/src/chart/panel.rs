@@ -53,7 +53,7 @@ impl Chart {
                 continue;
             }
             let width = 30.0 + text_width(label);
-            if offset > 0.0 && offset + width > cell_width - 60.0 {
+            if offset > 0.0 && offset + width > cell_width {
                 (offset, row) = (0.0, row + 1);
             }
             entries.push((offset, row, mark));

@@ -45,7 +45,7 @@ fn chart(
 ) -> Chart {
     let dt = plot.problem.model().dt();
     let time = Axis::linear("time (s)").range(0.0, plot.plan.len().max(1) as f64 * dt);
-    let joints = plot.joints.iter().map(|&k| Mark::vertical(k as f64 * dt).color(Color::GREY).weight(0.4));
+    let joints = plot.joints.iter().map(|&k| Mark::vertical(k as f64 * dt).color(Color::GREY).weight(0.25));
     let lines = group
         .enumerate()
         .map(|(n, i)| Mark::line(series(i)).color(Color::series(n)).weight(1.3).label(&coordinates[i].name));

@@ -9,6 +9,7 @@ use pas_dyn::{ModelError, Trajectory};
 use pas_plan::{Problem, Solution};
 
 use crate::chart::{Axis, Chart, Color, Figure, Mark};
+use scene::Frame;
 use view::{Point, View};
 
 const BODY: Color = Color::series(0);
@@ -17,6 +18,9 @@ const START: Color = Color::series(2);
 const GOAL: Color = Color::series(1);
 /// The most poses in an animation. The viewer interpolates between them.
 const FRAMES: usize = 240;
+/// The tube is drawn at this many steps, each as a polygon with this many corners.
+const SLICES: usize = 16;
+const CORNERS: usize = 20;
 
 /// A picture of a plan.
 #[derive(Clone, Debug)]
@@ -53,7 +57,21 @@ impl<'a> Plot<'a> {
     pub fn of(solution: &'a Solution) -> Self {
         let (problem, plan) = (solution.problem(), solution.trajectory());
         let joints = solution.boundaries().iter().copied().filter(|&k| 0 < k && k < plan.len()).collect();
-        Self { problem, plan, joints, tubes: Vec::new(), animated: false }
+        let mut plot = Self { problem, plan, joints, tubes: Vec::new(), animated: false };
+        let planes = match problem.model().spec().positions() {
+            3 => vec![[0, 1], [0, 2]],
+            2 => vec![[0, 1]],
+            _ => Vec::from_iter(plot.phase_plane()),
+        };
+        // A slice that the solver cannot outline is left out, since the plan is worth drawing without it.
+        if let Ok(set) = solution.set() {
+            let slices =
+                plot.spread(SLICES).skip(1).flat_map(|step| planes.iter().map(move |&plane| (step, plane)));
+            plot.tubes = slices
+                .filter_map(|(step, plane)| Some((plane, set.outline(step, plane, CORNERS).ok()?)))
+                .collect();
+        }
+        plot
     }
 
     /// Makes the robot move, in real time unless the plan takes under 2 or over 12 seconds.
@@ -64,7 +82,7 @@ impl<'a> Plot<'a> {
 
     /// The whole figure.
     pub fn to_svg(&self) -> String {
-        let (spec, scene) = (self.problem.model().spec(), self.problem.scene());
+        let (spec, frame) = (self.problem.model().spec(), self.frame());
         let name = self.problem.name().filter(|name| !name.is_empty()).unwrap_or(&spec.name);
         let figure = Figure::new(name);
         let figure = match spec.positions() {
@@ -72,13 +90,13 @@ impl<'a> Plot<'a> {
                 .rows(2, 400.0, [self.view(View::Oblique, true), self.view(View::Plane(0, 1), false)])
                 .rows(2, 270.0, [View::Plane(0, 2), View::Plane(1, 2)].map(|view| self.view(view, false))),
             2 => {
-                let [width, height] = [0, 1].map(|i| scene.max()[i] - scene.min()[i]);
+                let [width, height] = [0, 1].map(|i| frame.high[i] - frame.low[i]);
                 figure.rows(1, (90.0 + 800.0 * height / width).clamp(220.0, 560.0), [self.scene_chart()])
             }
-            _ if spec.bodies.is_empty() => {
-                figure.rows(1, 250.0, [self.scene_chart()]).rows(1, 320.0, self.phase_chart())
+            _ => {
+                let height = if spec.bodies.is_empty() { 360.0 } else { 450.0 };
+                figure.rows(2, height, [self.scene_chart()].into_iter().chain(self.phase_chart()))
             }
-            _ => figure.rows(2, 450.0, [self.scene_chart()].into_iter().chain(self.phase_chart())),
         };
         let history = history::charts(self);
         figure.rows(if matches!(history.len(), 3 | 5 | 6 | 9) { 3 } else { 4 }, 180.0, history).to_svg()
@@ -89,21 +107,34 @@ impl<'a> Plot<'a> {
         self.view(View::Plane(0, 1), true)
     }
 
-    fn view(&self, view: View, legend: bool) -> Chart {
+    /// A track has nothing on it, so only the stretch in use is drawn. A scene is cut only if the plan is lost in it.
+    fn frame(&self) -> Frame {
         let (model, scene) = (self.problem.model(), self.problem.scene());
+        let places: Vec<_> = self.plan.states().map(|state| bodies::tracked(model, state)).collect();
+        Frame::around(scene, &places, if scene.dims() == 1 { 0.1 } else { 3.0 })
+    }
+
+    /// The goal, with the plan's own last values in the components that are free.
+    fn goal(&self) -> Vec<f64> {
+        let goal = self.problem.goal();
+        let free = |i: usize| goal.weights.as_ref().is_some_and(|weights| weights[i] == 0.0);
+        (0..goal.state.len()).map(|i| if free(i) { self.plan.end()[i] } else { goal.state[i] }).collect()
+    }
+
+    fn view(&self, view: View, legend: bool) -> Chart {
+        let (model, frame, goal) = (self.problem.model(), self.frame(), self.goal());
         let named = |mark: Mark, name: &str| if legend { mark.label(name) } else { mark };
-        let outlines = |state: &[f64]| bodies::outlines(model, state, view, 0.008 * scene::size(scene));
+        let outlines = |state: &[f64]| bodies::outlines(model, state, view, 0.008 * frame.size());
         let polygons =
             |state: &[f64], color| outlines(state).into_iter().map(move |o| Mark::polygon(o).color(color));
         let path: Vec<Point> = self.plan.states().map(|x| view.project(bodies::tracked(model, x))).collect();
-        let ends =
-            [(self.problem.start(), START, "start"), (self.problem.goal().state.as_slice(), GOAL, "goal")];
+        let ends = [(self.problem.start(), START, "start"), (&goal[..], GOAL, "goal")];
         let poses = self.spread(FRAMES).map(|k| self.plan.state(k)).chain(ends.map(|end| end.0));
         let shown: Vec<Point> = poses.flat_map(outlines).flatten().collect();
 
         let mut marks = Vec::new();
         if let (View::Plane(across, up), 2..) = (view, model.spec().positions()) {
-            marks.extend(self.tube_marks([across, up]).map(|mark| named(mark, "reachable tube")));
+            marks.extend(self.tube_marks([across, up]));
             marks.extend(self.goal_region([across, up]));
         }
         let ghosts = self.ghosts().flat_map(|k| polygons(self.plan.state(k), BODY));
@@ -121,7 +152,7 @@ impl<'a> Plot<'a> {
                 |part: usize| Mark::moving(frames.iter().map(|frame| frame[part].clone()).collect(), seconds);
             marks.extend((0..frames[0].len()).map(|i| part(i).color(BODY).shade(0.75)));
         }
-        scene::chart(scene, view, &shown).with_all(marks)
+        scene::chart(self.problem.scene(), frame, view, &shown).with_all(marks)
     }
 
     /// For a robot that does not travel in a plane: an angle against its rate, where the tube shows.
@@ -131,7 +162,7 @@ impl<'a> Plot<'a> {
         let path: Vec<Point> = self.plan.states().map(|state| plane.map(|i| state[i])).collect();
         let ends = [(path[0], START), (path[path.len() - 1], GOAL)];
         let chart = Chart::new("", x, y)
-            .with_all(self.tube_marks(plane).map(|mark| mark.label("reachable tube")))
+            .with_all(self.tube_marks(plane))
             .with_all(self.path_marks(&path).map(|(mark, _)| mark));
         Some(chart.with_all(ends.map(|(at, color)| Mark::dots([at]).color(color).weight(9.0))))
     }
@@ -150,8 +181,13 @@ impl<'a> Plot<'a> {
 
     fn tube_marks(&self, plane: [usize; 2]) -> impl Iterator<Item = Mark> {
         let outlines = self.tubes.iter().filter(move |(of, _)| *of == plane);
-        outlines
-            .map(|(_, outline)| Mark::polygon(outline.iter().copied()).color(TUBE).shade(0.09).weight(0.35))
+        outlines.map(|(_, outline)| {
+            Mark::polygon(outline.iter().copied())
+                .color(TUBE)
+                .shade(0.065)
+                .weight(0.35)
+                .label("reachable tube")
+        })
     }
 
     /// Where the position may end, if the weights make that a disc.

@@ -202,7 +202,17 @@ fn syntax(text: &str, error: &ScanError) -> Flaw {
     let line = error.marker().line();
     let source = text.lines().nth(line.saturating_sub(1)).unwrap_or("");
     let indent = &source[..source.len() - source.trim_start().len()];
-    let hint = if indent.contains('\t') { "; indent with spaces, not tabs" } else { "" };
+    let hint = match () {
+        () if indent.contains('\t') => "; indent with spaces, not tabs",
+        () if source.starts_with("```") => "; remove the Markdown fence",
+        () if source.contains(char::REPLACEMENT_CHARACTER) => {
+            "; this line is not UTF-8, so save the file as that"
+        }
+        () if text.lines().take(line).any(|line| line.trim_start().starts_with("//")) => {
+            "; a comment starts with #, not //"
+        }
+        () => "",
+    };
     let near: String = source.chars().skip(error.marker().col().saturating_sub(30)).take(61).collect();
     let near =
         if near.trim().is_empty() { String::new() } else { format!(" at `{}`", shortened(near.trim(), 60)) };

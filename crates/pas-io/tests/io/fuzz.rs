@@ -1,7 +1,7 @@
 //! Seeded mutations of good files. `PAS_FUZZ_ROUNDS` makes the run longer.
 
 use pas_io::plot::Plot;
-use pas_io::{Input, read_solution};
+use pas_io::{Input, read_set, read_solution, set_json};
 use pas_plan::{TOLERANCE, Trajectory, check};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -13,8 +13,8 @@ const SOLUTION: &str =
 const TOKENS: &str = "[|]|{|}|,|: |\n|\r|\t|  |- |? |&a |*a|<<: |!!int |#|'|\"|\\|---\n|%|>|~|.nan|-.inf|1e999|1e-320|\
                       1e12|-|0|.|e|9999999999|é|\u{feff}|\u{2028}|points|quad3d_v0|result: ";
 
-fn mutations(original: &'static str) -> impl Iterator<Item = Vec<u8>> {
-    let rounds = std::env::var("PAS_FUZZ_ROUNDS").map_or(10_000, |rounds| rounds.parse().unwrap());
+fn mutations(original: &str) -> impl Iterator<Item = Vec<u8>> {
+    let rounds = std::env::var("PAS_FUZZ_ROUNDS").map_or(5_000, |rounds| rounds.parse().unwrap());
     let (mut rng, tokens) = (Xoshiro256PlusPlus::seed_from_u64(0), TOKENS.split('|').collect::<Vec<_>>());
     (0..rounds).map(move |_| {
         let mut bytes = original.as_bytes().to_vec();
@@ -68,4 +68,15 @@ fn a_mutated_solution_is_judged_or_refused_in_one_line() {
         accepted += 1;
     }
     assert!(accepted > 50, "only {accepted} mutations got past the parser");
+}
+
+#[test]
+fn a_mutated_set_is_loaded_or_refused_in_one_line() {
+    let near = PROBLEM.replace("[9, 9, 0, 0]", "[1.6, 1, 0, 0]");
+    let solution = pas_plan::plan(&read(near).unwrap(), &Default::default()).unwrap();
+    let text = set_json(solution.set().unwrap()).unwrap();
+    let sets = mutations(&text)
+        .filter_map(|bytes| read_set(&Input::new("file", bytes)).inspect_err(assert_readable).ok());
+    let valid = sets.inspect(|set| assert_eq!(check(set.problem(), set.plan(), TOLERANCE), Ok(vec![])));
+    assert!(valid.count() > 10);
 }

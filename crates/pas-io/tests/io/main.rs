@@ -6,6 +6,7 @@ mod fuzz;
 mod output;
 mod plot;
 mod problem;
+mod set_file;
 mod solution;
 
 use pas_io::{Error, Input, read_problem};

@@ -32,7 +32,9 @@ fn a_solution_shows_its_tube_under_its_name_as_plain_text() {
     let solution = plan(&read(PROBLEM).unwrap().with_name(name), &Default::default()).unwrap();
     let shown = texts(&Plot::of(&solution).to_svg());
     assert!(
-        [name, "plan", "start", "goal"].iter().all(|text| shown.iter().any(|shown| shown == text)),
+        [name, "reachable tube", "plan", "start", "goal"]
+            .iter()
+            .all(|text| shown.iter().any(|shown| shown == text)),
         "{shown:?}"
     );
 }

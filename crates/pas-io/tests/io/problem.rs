@@ -81,6 +81,11 @@ fn anchors_merges_and_json_read_the_same() {
 }
 
 #[test]
+fn a_written_problem_reads_the_same() {
+    assert_same(pas_io::problem_json(&read(PROBLEM).unwrap()));
+}
+
+#[test]
 fn a_fault_gets_its_line_and_its_cause() {
     let faults: &[(&str, &str, &[&str])] = &[
         ("0.001", "0,001", &["line 5", "environment.margin", "`0,001`", "decimal comma"]),

@@ -1,0 +1,18 @@
+use pas_io::{Input, read_set, set_json};
+use pas_plan::plan;
+
+use crate::{PROBLEM, read};
+
+#[test]
+fn a_set_comes_back_as_it_was_unless_the_file_is_changed() {
+    let solution = plan(&read(PROBLEM).unwrap(), &Default::default()).unwrap();
+    let text = set_json(solution.set().unwrap()).unwrap();
+    let load = |text: &str| read_set(&Input::new("file", text));
+    assert_eq!(load(&text).unwrap().plan(), solution.trajectory());
+    assert_eq!(set_json(&load(&text).unwrap()).unwrap(), text);
+
+    let message = |text: &str| load(text).unwrap_err().to_string();
+    assert!(message(&text.replacen("\"format\": 1", "\"format\": 2", 1)).contains("format is 2"));
+    assert!(message(&text.replace("[9, 9, 0, 0]", "[9, 1, 0, 0]")).contains("not valid for this problem"));
+    assert!(message(PROBLEM).contains("not a set file"));
+}

@@ -115,7 +115,7 @@ impl<'a> Implicit<'a> {
             gradient[index % nu] = sign;
             set.linear.pull_back_action((nx, nu), &set.basis, index / nu, &gradient[..nu], (start, eta));
             (
-                if set.linear.gains.is_empty() { 0 } else { index / nu },
+                if set.linear.has_feedback() { index / nu } else { 0 },
                 set.action_room[index][side] - sign * actions[index],
             )
         } else if row < first_cut {

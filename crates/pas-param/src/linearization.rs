@@ -36,7 +36,10 @@ pub(crate) struct Linearization {
     jacobians: Vec<f64>,
     stride: usize,
     /// K for each step, or nothing.
-    pub gains: Vec<f64>,
+    gains: Vec<f64>,
+    /// For each step, the columns of A + B K and then of B. A rollout adds up columns, which vectorises.
+    columns: Vec<f64>,
+    column_stride: usize,
 }
 
 impl Linearization {
@@ -67,14 +70,39 @@ impl Linearization {
         }
         finite("the Jacobians along the nominal", &jacobians, jacobians.len())?;
         let stride = if linear { 0 } else { states * width };
-        Ok(Self { states, actions, steps, jacobians, stride, gains: Vec::new() })
+        let (gains, columns) = Default::default();
+        Ok(Self { states, actions, steps, jacobians, stride, gains, columns, column_stride: 0 })
+    }
+
+    /// Makes the model ready to roll out, under `gains` unless they are empty.
+    pub fn close_loop(&mut self, gains: Vec<f64>) {
+        let (constant, block) = (self.stride == 0 && gains.is_empty(), self.states * (self.states + self.actions));
+        (self.gains, self.column_stride) = (gains, if constant { 0 } else { block });
+        let mut columns = vec![0.0; block * if constant { self.steps.min(1) } else { self.steps }];
+        sized!(self, |nx, nu| {
+            for (step, columns) in columns.chunks_exact_mut(block).enumerate() {
+                for (i, row) in self.jacobian(step, nx, nu).chunks_exact(nx + nu).enumerate() {
+                    (0..nx + nu).for_each(|j| columns[j * nx + i] = row[j]);
+                }
+                let (by_state, by_action) = columns.split_at_mut(nx * nx);
+                for (gains, source) in self.gain(step, nx, nu).unwrap_or_default().chunks_exact(nx).zip(by_action.chunks_exact(nx)) {
+                    by_state.chunks_exact_mut(nx).zip(gains).for_each(|(column, &gain)| add_scaled(column, gain, source));
+                }
+            }
+        });
+        self.columns = columns;
+    }
+
+    pub fn has_feedback(&self) -> bool {
+        !self.gains.is_empty()
     }
 
     /// The same model from step `first` on.
     pub fn tail(&self, first: usize) -> Self {
         let gains = self.gains.get(first * self.states * self.actions..).unwrap_or_default().to_vec();
         let jacobians = self.jacobians[first * self.stride..].to_vec();
-        Self { steps: self.steps - first, jacobians, gains, ..*self }
+        let columns = self.columns[first * self.column_stride..].to_vec();
+        Self { steps: self.steps - first, jacobians, gains, columns, ..*self }
     }
 
     /// [A B] at `step`.
@@ -86,7 +114,7 @@ impl Linearization {
     /// K at `step`, if there is feedback.
     #[inline(always)]
     pub fn gain(&self, step: usize, nx: usize, nu: usize) -> Option<&[f64]> {
-        (!self.gains.is_empty()).then(|| &self.gains[step * nx * nu..][..nx * nu])
+        self.has_feedback().then(|| &self.gains[step * nx * nu..][..nx * nu])
     }
 
     /// Fills δx and δu from the δx₀ that `states` starts with. `drift`, unless empty, is added at each step.
@@ -110,30 +138,32 @@ impl Linearization {
         states: &mut [f64],
         actions: &mut [f64],
     ) {
-        let (mut x, mut u) = ([0.0; MOST], [0.0; MOST]);
-        let (x, u) = (&mut x[..nx], &mut u[..nu]);
-        x.copy_from_slice(&states[..nx]);
+        let (mut x, mut u, mut sum) = ([0.0; MOST], [0.0; MOST], [0.0; MOST]);
+        let (x, u, sum) = (&mut x[..nx], &mut u[..nu], &mut sum[..nx]);
+        copy(x, &states[..nx]);
         let outputs = states[nx..].chunks_exact_mut(nx).zip(actions.chunks_exact_mut(nu));
         for (step, (next, action)) in outputs.take(self.steps).enumerate() {
-            u.fill(0.0);
+            copy(u, &[0.0; MOST]);
             for &(function, value) in basis.at(step) {
                 add_scaled(u, value, &eta[function * nu..][..nu]);
+            }
+            // What does not depend on δx comes first, which keeps the chain from one step to the next short.
+            let columns = &self.columns[step * self.column_stride..][..nx * (nx + nu)];
+            copy(sum, if drift.is_empty() { &[0.0; MOST] } else { &drift[step * nx..][..nx] });
+            for j in 0..nu {
+                add_scaled(sum, u[j], &columns[(nx + j) * nx..][..nx]);
+            }
+            for i in 0..nx {
+                add_scaled(sum, x[i], &columns[i * nx..][..nx]);
             }
             if let Some(gain) = self.gain(step, nx, nu) {
                 for j in 0..nu {
                     u[j] += dot(&gain[j * nx..][..nx], x);
                 }
             }
-            action.copy_from_slice(u);
-            let jacobian = self.jacobian(step, nx, nu);
-            for i in 0..nx {
-                let row = &jacobian[i * (nx + nu)..][..nx + nu];
-                next[i] = dot(&row[..nx], x) + dot(&row[nx..], u);
-            }
-            if !drift.is_empty() {
-                add_scaled(next, 1.0, &drift[step * nx..][..nx]);
-            }
-            x.copy_from_slice(next);
+            copy(action, u);
+            copy(next, sum);
+            copy(x, sum);
         }
     }
 
@@ -154,17 +184,17 @@ impl Linearization {
     ) {
         let (mut lambda, mut both) = ([0.0; MOST], [0.0; 2 * MOST]);
         let (lambda, both) = (&mut lambda[..nx], &mut both[..nx + nu]);
-        lambda.copy_from_slice(&costate[..nx]);
+        copy(lambda, &costate[..nx]);
         for step in (0..last).rev() {
             let jacobian = self.jacobian(step, nx, nu);
-            both.fill(0.0);
+            copy(both, &[0.0; 2 * MOST]);
             for i in 0..nx {
                 add_scaled(both, lambda[i], &jacobian[i * (nx + nu)..][..nx + nu]);
             }
-            lambda.copy_from_slice(&both[..nx]);
+            copy(lambda, both);
             self.pull_back_action((nx, nu), basis, step, &both[nx..], (lambda, eta));
         }
-        costate[..nx].copy_from_slice(lambda);
+        copy(&mut costate[..nx], lambda);
     }
 
     /// Adds what a gradient by δu at `step` gives to the gradients by that step's δx and by η.
@@ -204,5 +234,13 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in target.iter_mut().zip(source) {
         *target += factor * source;
+    }
+}
+
+/// Copies entry by entry. Unlike a block copy, this lets a short array live in registers.
+#[inline(always)]
+fn copy(target: &mut [f64], source: &[f64]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target = *source;
     }
 }

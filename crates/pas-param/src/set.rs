@@ -80,10 +80,8 @@ impl ActionSet {
         let mut linear = Linearization::new(model, &nominal)?;
         let (min, max) = scene.state_bounds(model);
         let state_weights = min.iter().zip(&max).map(|(&min, &max)| weight(min, max));
-        if options.stabilize {
-            let lqr = Lqr { state_weights: state_weights.clone().collect(), ..Lqr::new(model) };
-            linear.gains = lqr.solve(model, &nominal, &linear)?;
-        }
+        let lqr = options.stabilize.then(|| Lqr { state_weights: state_weights.clone().collect(), ..Lqr::new(model) });
+        linear.close_loop(lqr.map_or(Ok(Vec::new()), |lqr| lqr.solve(model, &nominal, &linear))?);
         let knot_scales = model.spec().actions.iter().map(|action| weight(action.min, action.max).recip());
         let knot_scales = knot_scales.cycle().take(basis.functions * model.actions());
         let scales: Vec<f64> = state_weights.map(f64::recip).chain(knot_scales).collect();

@@ -36,6 +36,11 @@ impl<'a> Implicit<'a> {
         self.set.basis.at(step)
     }
 
+    /// The size of each knot that the rows leave room for. A least-norm η in these units breaks the fewest rows.
+    pub fn knot_scales(self) -> &'a [f64] {
+        if self.set.ease.is_empty() { &self.set.scales()[self.set.linear.states..] } else { &self.set.ease }
+    }
+
     /// R at the last step, built on first use.
     pub fn end_map(self) -> &'a [f64] {
         self.set.end_map.get_or_init(|| {

@@ -76,7 +76,8 @@ impl Linearization {
 
     /// Makes the model ready to roll out, under `gains` unless they are empty.
     pub fn close_loop(&mut self, gains: Vec<f64>) {
-        let (constant, block) = (self.stride == 0 && gains.is_empty(), self.states * (self.states + self.actions));
+        let (constant, block) =
+            (self.stride == 0 && gains.is_empty(), self.states * (self.states + self.actions));
         (self.gains, self.column_stride) = (gains, if constant { 0 } else { block });
         let mut columns = vec![0.0; block * if constant { self.steps.min(1) } else { self.steps }];
         sized!(self, |nx, nu| {
@@ -85,8 +86,16 @@ impl Linearization {
                     (0..nx + nu).for_each(|j| columns[j * nx + i] = row[j]);
                 }
                 let (by_state, by_action) = columns.split_at_mut(nx * nx);
-                for (gains, source) in self.gain(step, nx, nu).unwrap_or_default().chunks_exact(nx).zip(by_action.chunks_exact(nx)) {
-                    by_state.chunks_exact_mut(nx).zip(gains).for_each(|(column, &gain)| add_scaled(column, gain, source));
+                for (gains, source) in self
+                    .gain(step, nx, nu)
+                    .unwrap_or_default()
+                    .chunks_exact(nx)
+                    .zip(by_action.chunks_exact(nx))
+                {
+                    by_state
+                        .chunks_exact_mut(nx)
+                        .zip(gains)
+                        .for_each(|(column, &gain)| add_scaled(column, gain, source));
                 }
             }
         });

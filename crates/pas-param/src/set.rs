@@ -8,9 +8,9 @@ use crate::basis::BasisTable;
 use crate::clearance::Clearance;
 use crate::constraints::{self, Halfspaces, Room};
 use crate::error::{below, finite};
-use crate::feedback::weight;
+use crate::feedback::{scale, stabilize};
 use crate::linearization::{Linearization, add_scaled};
-use crate::{Basis, Implicit, Lqr, Maps, Polytope, Scene, SetError};
+use crate::{Basis, Implicit, Maps, Polytope, Scene, SetError};
 
 /// How an [`ActionSet`] is built.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -57,6 +57,8 @@ pub struct ActionSet {
     pub(crate) halfspaces: Halfspaces,
     pub(crate) cuts: Polytope,
     scales: Vec<f64>,
+    /// With feedback, the size of each knot that the rows leave room for.
+    pub(crate) ease: Vec<f64>,
     maps: OnceLock<Maps>,
     pub(crate) end_map: OnceLock<Vec<f64>>,
 }
@@ -77,21 +79,20 @@ impl ActionSet {
             return Err(SetError::NotPositive { what: "reach", value });
         }
         let basis = BasisTable::new(basis, nominal.len())?;
-        let mut linear = Linearization::new(model, &nominal)?;
+        let linear = Linearization::new(model, &nominal)?;
         let (min, max) = scene.state_bounds(model);
-        let state_weights = min.iter().zip(&max).map(|(&min, &max)| weight(min, max));
-        let lqr = options.stabilize.then(|| Lqr { state_weights: state_weights.clone().collect(), ..Lqr::new(model) });
-        linear.close_loop(lqr.map_or(Ok(Vec::new()), |lqr| lqr.solve(model, &nominal, &linear))?);
-        let knot_scales = model.spec().actions.iter().map(|action| weight(action.min, action.max).recip());
+        let knot_scales = model.spec().actions.iter().map(|action| scale(action.min, action.max));
         let knot_scales = knot_scales.cycle().take(basis.functions * model.actions());
-        let scales: Vec<f64> = state_weights.map(f64::recip).chain(knot_scales).collect();
+        let scales: Vec<f64> =
+            min.iter().zip(&max).map(|(&min, &max)| scale(min, max)).chain(knot_scales).collect();
         let mut halfspaces = Halfspaces::new(model.states());
         constraints::limit_angle_gaps(model, &nominal, &mut halfspaces);
         let mut state_room = constraints::state_room(model, (&min, &max), &nominal);
         let mut clearance =
             Clearance { halfspaces: &mut halfspaces, state_room: &mut state_room, shift: [0.0; 3] };
         clearance.keep(model, scene, &nominal, options.reach);
-        Ok(Self {
+        let mut set = Self {
+            ease: Vec::new(),
             state_room,
             action_room: constraints::action_room(model, &nominal),
             cuts: Polytope::new(scales.len()),
@@ -103,7 +104,11 @@ impl ActionSet {
             basis,
             halfspaces,
             scales,
-        })
+        };
+        let gains;
+        (gains, set.ease) = if options.stabilize { stabilize(&set)? } else { Default::default() };
+        set.linear.close_loop(gains);
+        Ok(set)
     }
 
     /// The robot.
@@ -227,6 +232,7 @@ impl ActionSet {
             state_room: self.state_room[first * nx..].to_vec(),
             action_room: self.action_room[first * nu..].to_vec(),
             halfspaces: self.halfspaces.tail(first),
+            ease: self.ease[self.ease.len().saturating_sub(basis.functions * nu)..].to_vec(),
             cuts: Polytope::new(scales.len()),
             maps: OnceLock::new(),
             end_map: OnceLock::new(),

@@ -9,7 +9,7 @@ use pas_solve::{LeastNorm, Metric, Rows};
 
 use super::deviation::Deviation;
 use super::error::optimal;
-use super::{ComposedSet, MOST_STATES, QueryError};
+use super::{ComposedSet, MOST_STATES, QueryError, Segment};
 
 /// Row numbers below this are the limits'. The set's own follow, so they are the same in every question.
 const FIRST_SET_ROW: usize = 5 * MOST_STATES;
@@ -49,6 +49,8 @@ impl Buffers {
 pub(crate) struct Terms<'a> {
     /// Whether δx₀ is a variable. If not, it is the centre's.
     pub free_start: bool,
+    /// Whether each knot is measured by the room that the rows leave it, and not by its action's range.
+    pub eased: bool,
     /// The factor of a cost's Hessian in the variables, in place of the scales.
     pub metric: Option<&'a Metric>,
     /// What the true dynamics add to the linear model at each step, or nothing.
@@ -72,8 +74,15 @@ impl<'a> Condensed<'a> {
         let nx = set.model().states();
         let first = if terms.free_start && !set.segments.is_empty() { 0 } else { nx };
         buffers.scales.clear();
-        for (index, segment) in set.segments.iter().enumerate() {
-            buffers.scales.extend_from_slice(&segment.set.scales()[if index == 0 { first } else { nx }..]);
+        buffers
+            .scales
+            .extend(set.segments.first().map_or(&[][..], |segment| &segment.set.scales()[first..nx]));
+        for Segment { set, .. } in set.segments.iter().map(|segment| &**segment) {
+            buffers.scales.extend(if terms.eased {
+                set.implicit().knot_scales()
+            } else {
+                &set.scales()[nx..]
+            });
         }
         buffers.at.clear();
         buffers.at.resize(buffers.scales.len(), 0.0);

@@ -63,6 +63,8 @@ pub(super) struct Answer<'a> {
     bowl: Option<Bowl>,
     goal_box: Vec<f64>,
     aim: Aim,
+    /// Whether knots near a bound are all but held still. That is quickest, and a hard query gives it up.
+    eased: bool,
     workspace: Workspace,
     /// The rows that stopped the last optimum.
     active: Vec<usize>,
@@ -84,7 +86,7 @@ impl<'a> Answer<'a> {
             && problem.goal_error(set.nominal().end()) <= problem.goal().tolerance;
         let aim = if unchanged { Aim::Nowhere } else { Aim::InsideBox };
         let (goal_box, workspace, active) = (goal_box(problem), Workspace::default(), Vec::new());
-        Ok(Self { problem, set, zeta_max, centre, bowl, goal_box, aim, workspace, active })
+        Ok(Self { problem, set, zeta_max, centre, bowl, goal_box, aim, eased: true, workspace, active })
     }
 
     pub fn find(mut self) -> Result<Replan, ReuseError> {
@@ -116,6 +118,7 @@ impl<'a> Answer<'a> {
                 break;
             };
             Arc::make_mut(&mut self.set).add_cut(&cut.normal, cut.offset)?;
+            self.eased = false;
             if cuts >= CUTS_BEFORE_RETREAT {
                 self.centre[model.states()..].iter_mut().for_each(|entry| *entry *= RETREAT);
             }
@@ -132,6 +135,7 @@ impl<'a> Answer<'a> {
             self.aim = match (outcome, self.aim) {
                 (Ok((error, motion)), _) if error <= tolerance => return Ok(motion),
                 (Ok(_), Aim::Nowhere) => Aim::InsideBox,
+                (_, aim) if std::mem::take(&mut self.eased) => aim,
                 (Ok(_) | Err(QueryError::Empty), Aim::InsideBox) => Aim::AsNearAsPossible,
                 (Ok((error, _)), _) => return Err(NotInSet::OutOfReach { error, tolerance }.into()),
                 (Err(QueryError::Empty), _) => return Err(NotInSet::Blocked.into()),
@@ -146,8 +150,11 @@ impl<'a> Answer<'a> {
         let Workspace { solver, buffers, .. } = &mut self.workspace;
         buffers.centre.clone_from(&self.centre);
         let metric = self.bowl.as_ref().map(|bowl| &bowl.metric);
-        let mut question =
-            Condensed::new(&chain, Terms { free_start: false, metric, drift, margin }, buffers);
+        let mut question = Condensed::new(
+            &chain,
+            Terms { free_start: false, eased: self.eased, metric, drift, margin },
+            buffers,
+        );
         match self.aim {
             Aim::Nowhere => {}
             Aim::InsideBox => {

@@ -137,14 +137,9 @@ fn finite(values: &[f64]) -> bool {
     values.iter().fold(true, |all, value| all & value.is_finite())
 }
 
-/// How many steps `replay` takes before a state breaks a bound or a margin by more than `tolerance`.
-pub(crate) fn valid_steps(problem: &Problem, replay: &Trajectory, tolerance: f64) -> usize {
-    let steps = faults(problem, replay, tolerance).filter_map(|fault| match fault {
-        Fault::StateBound { step, .. } | Fault::AngleGap { step, .. } => Some(step.saturating_sub(1)),
-        Fault::Collision { step, .. } => Some(step),
-        _ => None,
-    });
-    steps.min().unwrap_or(replay.len())
+/// Whether `replay` keeps every bound and margin to within `tolerance`, wherever it ends.
+pub(crate) fn keeps_limits(problem: &Problem, replay: &Trajectory, tolerance: f64) -> bool {
+    faults(problem, replay, tolerance).all(|fault| matches!(fault, Fault::MissedGoal { .. }))
 }
 
 /// A replay's faults, the cheapest test first and each run only when asked for.

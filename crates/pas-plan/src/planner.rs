@@ -53,7 +53,7 @@ impl Planner<'_> {
         let mut repair = Repair::new(self.problem, &self.scales);
         match self.options.preset {
             Preset::Paper => {
-                let mut tree = Paper::new(self, budget.ends_at());
+                let mut tree = Paper::new(self, budget.ends_at(), &mut rng);
                 let mut outcome = grow(&mut tree, &mut repair, &mut rng, budget)?;
                 if let Some(solution) = &mut outcome.solution {
                     solution.paper = tree.into_record().map(Box::new);

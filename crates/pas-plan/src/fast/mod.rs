@@ -4,7 +4,7 @@ mod bridge;
 mod field;
 mod guide;
 mod sampler;
-mod steer;
+pub(crate) mod steer;
 mod tree;
 
 use rand::RngExt;

@@ -24,15 +24,15 @@ struct Limit {
 
 /// One rollout of the latest batch, up to some stage.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Lane {
+pub(crate) struct Lane {
     pub block: usize,
     pub lane: usize,
     pub stages: usize,
 }
 
-pub(super) struct Steerer<'a> {
+pub(crate) struct Steerer<'a> {
     problem: &'a Problem,
-    pub sampler: Sampler,
+    pub(super) sampler: Sampler,
     pub batch: Rollouts,
     /// What is taken off positions, so that `f32` keeps its digits in a scene far from the origin.
     origin: Point,
@@ -100,8 +100,13 @@ impl<'a> Steerer<'a> {
         around: Option<&[f32]>,
         from_root: bool,
     ) -> Result<(), PlanError> {
-        let (model, scene) = (self.problem.model(), self.problem.scene());
         self.sampler.draw(&mut self.batch, blocks, around);
+        self.run_drawn(backend, blocks, from_root)
+    }
+
+    /// Rolls out the `blocks` of knots that the batch holds.
+    pub fn run_drawn(&mut self, backend: &Backend, blocks: usize, from_root: bool) -> Result<(), PlanError> {
+        let (model, scene) = (self.problem.model(), self.problem.scene());
         backend.roll_out(model, &mut self.batch)?;
         let (nx, length) = (model.states(), self.batch.stages + 1);
         self.alive.resize(blocks * length, 0);

@@ -45,7 +45,7 @@ pub(crate) struct Paper<'a> {
     /// W.
     weights: Vec<f64>,
     nodes: Vec<Node>,
-    steering: Steering,
+    steering: Steering<'a>,
     /// The newest node's set and its point closest to the goal, until the goal test has seen them.
     untested: Option<(ComposedSet, Point)>,
     /// The last motion that passed the goal test.
@@ -77,7 +77,7 @@ fn answered<T>(result: Result<T, QueryError>) -> Result<Option<T>, PlanError> {
 }
 
 impl<'a> Paper<'a> {
-    pub fn new(planner: &'a Planner<'a>, deadline: Option<Instant>) -> Self {
+    pub fn new(planner: &'a Planner<'a>, deadline: Option<Instant>, rng: &mut Rng) -> Self {
         let problem = planner.problem;
         let settings = planner.options.paper.unwrap_or_else(|| PaperSettings::published(problem.model()));
         let set = ComposedSet::root(problem.model(), problem.start()).expect("a problem's start is a state");
@@ -88,7 +88,7 @@ impl<'a> Paper<'a> {
             limits: deadline.map_or_else(Limits::default, |end| Limits::default().with_deadline(end)),
             weights: goal_weights(problem),
             nodes: vec![Node { set, cached: problem.start().to_vec(), rows: 0 }],
-            steering: Steering::default(),
+            steering: Steering::new(problem, &planner.scales, rng),
             untested: None,
             candidate: None,
             expansions: 0,
@@ -189,10 +189,8 @@ impl Strategy for Paper<'_> {
         seed: &Self::Seed,
         rng: &mut Rng,
     ) -> Result<Option<Trajectory>, PlanError> {
-        let Planner { problem, options, .. } = *self.planner;
-        self.steering.roll_out(problem.model(), &self.settings, &options.backend, seed, rng)?;
         let nominal =
-            self.steering.best(problem, seed, |end| weighted_distance(problem, &self.weights, end, target));
+            self.steering.steer(&self.settings, &self.planner.options.backend, [seed, target], rng)?;
         if nominal.as_ref().is_none_or(|nominal| nominal.len() < self.settings.steps) {
             self.observe(Event::Blocked);
         }

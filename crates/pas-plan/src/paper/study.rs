@@ -4,7 +4,7 @@ use pas_dyn::Trajectory;
 use pas_trust::Backend;
 use rand::SeedableRng;
 
-use super::{PaperSettings, Steering, answered, goal_weights, weighted_distance};
+use super::{PaperSettings, Steering, answered};
 use crate::budget::{Budget, Clock};
 use crate::guess::Guess;
 use crate::repair::Repair;
@@ -22,12 +22,10 @@ pub fn single_set(
     seed: u64,
 ) -> Result<Option<ComposedSet>, PlanError> {
     settings.check()?;
-    let (model, start, weights, backend) =
-        (problem.model(), problem.start(), goal_weights(problem), Backend::cpu());
-    let mut steering = Steering::default();
-    steering.roll_out(model, settings, &backend, start, &mut Rng::seed_from_u64(seed))?;
-    let nominal =
-        steering.best(problem, start, |end| weighted_distance(problem, &weights, end, &problem.goal().state));
+    let (model, start, backend, mut rng) =
+        (problem.model(), problem.start(), Backend::cpu(), Rng::seed_from_u64(seed));
+    let mut steering = Steering::new(problem, &Scales::of(problem), &mut rng);
+    let nominal = steering.steer(settings, &backend, [start, &problem.goal().state], &mut rng)?;
     let Some(nominal) = nominal else { return Ok(None) };
     let Some(segment) = settings.trusted_set(problem, nominal, &backend, seed)? else { return Ok(None) };
     answered(ComposedSet::root(model, start).and_then(|root| root.append(segment)))

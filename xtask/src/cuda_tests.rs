@@ -31,6 +31,7 @@ pub fn run(device: bool) -> Result<()> {
     // `cudarc` keeps quiet about errors in its destructors, but the stand-in does not.
     ensure!(!complaints.contains("stand-in driver:"), "the stand-in driver saw a misuse");
 
+    fs::write(folder.join("problem.yaml"), PROBLEM)?;
     // NVRTC is left off this path: a built-in robot must need only the driver.
     let planner = Planner { libraries: library_path(&[&folder])?, folder };
     for preset in ["fast", "paper"] {
@@ -46,7 +47,7 @@ pub fn run(device: bool) -> Result<()> {
     Ok(())
 }
 
-fn cargo(arguments: &[&str]) -> Command {
+pub fn cargo(arguments: &[&str]) -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     command.current_dir(root()).args(arguments);
     command
@@ -73,17 +74,28 @@ struct Planner {
     folder: PathBuf,
 }
 
-const PROBLEM: &str = "benches/problems/cartpole.yaml";
+/// The paper's swing-up with a weak motor, which the fast preset cannot solve without steering.
+const PROBLEM: &str = "\
+environment: {min: [-3], max: [3]}
+robots:
+  - type: cartpole
+    start: [0, 3.141592653589793, 0, 0]
+    goal: [0, 0, 0, 0]
+    goal_weights: [0, 1, 1, 1]
+    goal_tolerance: 0.1
+    parameters: {max_force: 4}
+";
 
 impl Planner {
-    fn pas(&self, arguments: &[&str]) -> Command {
-        let mut command = cargo(&["run", "--quiet", "-p", "pas-cli", "--"]);
-        command.args(arguments).env(LIBRARY_PATH, &self.libraries);
+    fn pas(&self, verb: &str) -> Command {
+        let mut command = cargo(&["run", "--quiet", "-p", "pas-cli", "--", verb]);
+        command.arg(self.folder.join("problem.yaml")).env(LIBRARY_PATH, &self.libraries);
         command
     }
 
     fn plan(&self, preset: &str, solution: &Path, setting: (&str, &str)) -> Result<Output> {
-        let mut command = self.pas(&["plan", PROBLEM, "--backend", "cuda", "--preset", preset, "--out"]);
+        let mut command = self.pas("plan");
+        command.args(["--backend", "cuda", "--preset", preset, "--out"]);
         Ok(command.arg(solution).env(setting.0, setting.1).output()?)
     }
 
@@ -97,10 +109,7 @@ impl Planner {
             planned.status.success() && !said.contains("stand-in driver:"),
             "the {preset} preset failed: {said}"
         );
-        ensure!(
-            self.pas(&["check", PROBLEM]).arg(&solution).status()?.success(),
-            "the {preset} plan fails replay"
-        );
+        ensure!(self.pas("check").arg(&solution).status()?.success(), "the {preset} plan fails replay");
         if device {
             return Ok(());
         }

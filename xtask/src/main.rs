@@ -7,6 +7,7 @@ mod fields;
 mod ompl;
 mod ptx;
 mod python;
+mod simd_check;
 mod stats;
 mod sweep;
 mod trials;
@@ -32,6 +33,8 @@ enum Task {
     SweepCartpole(sweep::Sweep),
     /// Run the paper's double-integrator experiments, beside its figures
     SweepLti(sweep::Sweep),
+    /// Check in the machine code that the batch kernels are vectorised
+    CheckSimd,
     /// Test the CUDA path on a stand-in for the driver
     TestCuda {
         /// Use a real GPU instead
@@ -49,6 +52,7 @@ fn main() -> anyhow::Result<()> {
         Task::BuildPtx { check } => ptx::run(check),
         Task::SweepCartpole(sweep) => sweep.run(sweep::cartpole::run),
         Task::SweepLti(sweep) => sweep.run(sweep::lti::run),
+        Task::CheckSimd => simd_check::run(),
         Task::TestCuda { device } => cuda_tests::run(device),
         Task::Trust => trust::run(&python::root().join("target/sweeps")),
     }

@@ -9,6 +9,7 @@ use pas_trust::{Trust, TrustOptions, TrustedSet};
 
 use super::nominals::{CARTPOLES, Family, QUADROTOR, UNICYCLE};
 use super::{in_parallel, violation};
+use crate::stats::median;
 
 const FRESH_SAMPLES: usize = 10_000;
 const EPSILONS: [f64; 2] = [0.01, 0.05];
@@ -54,10 +55,8 @@ pub fn run(folder: &Path) -> Result<()> {
         let passed: Vec<f64> = all.clone().filter(|one| one.guaranteed).map(|one| one.violation).collect();
         let above = passed.iter().filter(|&&violation| violation > epsilon).count();
         let worst = passed.iter().copied().fold(0.0, f64::max);
-        let mut times: Vec<f64> = all.map(|one| one.milliseconds).collect();
-        times.sort_by(f64::total_cmp);
-        let median = times[times.len() / 2];
-        println!("{epsilon} {:5} {:11} {above:8} {worst:16.4} {median:10.0}", times.len(), passed.len());
+        let (sets, median) = (all.clone().count(), median(all.map(|one| one.milliseconds)));
+        println!("{epsilon} {:5} {:11} {above:8} {worst:16.4} {median:10.0}", sets, passed.len());
     }
     Ok(std::fs::write(folder.join("trust.csv"), csv)?)
 }

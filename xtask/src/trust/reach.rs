@@ -9,6 +9,7 @@ use pas_trust::{Backend, CutRule, Sampler, Trust, TrustOptions, TrustedSet};
 
 use super::nominals::{CARTPOLES, Family, UNICYCLE};
 use super::{FRESH_SEED, in_parallel, violation};
+use crate::stats::quantile;
 
 const DIRECTIONS: usize = 256;
 const SEEDS: u64 = 3;
@@ -47,9 +48,8 @@ pub fn run(folder: &Path) -> Result<()> {
             let mean = |of: fn(&Outcome) -> f64| {
                 outcomes.iter().map(|all| of(&all[index])).sum::<f64>() / SEEDS as f64
             };
-            let mut kept: Vec<f64> = outcomes.iter().flat_map(|all| &all[index].kept).copied().collect();
-            kept.sort_by(f64::total_cmp);
-            let (reach, low) = (kept.iter().sum::<f64>() / kept.len() as f64, kept[kept.len() / 10]);
+            let kept: Vec<f64> = outcomes.iter().flat_map(|all| &all[index].kept).copied().collect();
+            let (reach, low) = (kept.iter().sum::<f64>() / kept.len() as f64, quantile(kept, 0.1));
             let (bad, cuts) = (mean(|one| one.violation), mean(|one| one.cuts as f64));
             let passed = mean(|one| f64::from(one.guaranteed));
             writeln!(csv, "{robot},{steps},{method},{reach:.4},{low:.4},{bad:.4},{cuts:.0},{passed:.2}")?;

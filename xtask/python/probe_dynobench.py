@@ -23,8 +23,10 @@ def load(name: str) -> tuple[Any, int]:
     size = 3 if name.startswith("quad3d") else 2
     probe = {"type": "sphere", "center": PROBE_CENTRE[:size], "size": [PROBE_RADIUS]}
     scene = {"min": [-1] * size, "max": [1] * size, "obstacles": [probe]}
+    # The loader normalises a quadrotor's quaternion without checking that the state is that long.
+    state = [0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0] if size == 3 else [0, 0]
     with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
-        json.dump({"environment": scene, "robots": [{"type": name, "start": [0], "goal": [0]}]}, file)
+        json.dump({"environment": scene, "robots": [{"type": name, "start": state, "goal": state}]}, file)
         file.flush()
         model = Path(dynobench.PKGDIR, "models", f"{name}.yaml")
         return dynobench.robot_factory_with_env(str(model), file.name), size
@@ -71,4 +73,6 @@ if __name__ == "__main__":
     if len(sys.argv) < 4:
         sys.exit(__doc__)
     known = [name for name in sys.argv[3:] if Path(dynobench.PKGDIR, "models", f"{name}.yaml").exists()]
-    Path(sys.argv[2]).write_text(json.dumps([probe(name, time_step(name), int(sys.argv[1])) for name in known]))
+    Path(sys.argv[2]).write_text(
+        json.dumps([probe(name, time_step(name), int(sys.argv[1])) for name in known])
+    )

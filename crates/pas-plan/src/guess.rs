@@ -2,6 +2,8 @@
 
 use pas_dyn::{Model, Trajectory};
 
+use crate::Objective;
+
 /// Stages of any duration whose states need not follow from their actions.
 ///
 /// Angles and quaternions run on continuously from the first state.
@@ -72,6 +74,11 @@ impl Guess {
 
     pub fn duration(&self) -> f64 {
         self.times[self.times.len() - 1]
+    }
+
+    pub fn cost(&self, objective: Objective) -> f64 {
+        let stages = self.times.windows(2).zip(self.actions.chunks_exact(self.model.actions()));
+        stages.map(|(times, action)| (times[1] - times[0]) * objective.rate(action)).sum()
     }
 
     pub fn end(&self) -> &[f64] {

@@ -45,3 +45,7 @@ macro_rules! knob {
     }};
 }
 pub(crate) use knob;
+thread_local! {
+    /// Tuning only.
+    pub static WORK: std::cell::Cell<f64> = const { std::cell::Cell::new(0.0) };
+}

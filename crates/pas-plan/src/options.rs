@@ -19,18 +19,22 @@ pub enum Objective {
     /// A shorter duration.
     #[default]
     Time,
-    /// A smaller Σ ‖u‖² dt.
+    /// A smaller Σ ‖u‖² dt, among plans at most twice as long as the first one found.
     Effort,
 }
 
 impl Objective {
     /// The cost of one of `model`'s trajectories.
     pub fn cost(self, model: &Model, trajectory: &Trajectory) -> f64 {
-        model.dt()
-            * match self {
-                Self::Time => trajectory.len() as f64,
-                Self::Effort => trajectory.as_flat().1.iter().fold(0.0, |sum, u| sum + u * u),
-            }
+        model.dt() * trajectory.actions().fold(0.0, |sum, action| sum + self.rate(action))
+    }
+
+    /// The cost of holding `action` for a second.
+    pub(crate) fn rate(self, action: &[f64]) -> f64 {
+        match self {
+            Self::Time => 1.0,
+            Self::Effort => action.iter().map(|u| u * u).sum(),
+        }
     }
 }
 

@@ -22,6 +22,9 @@ pub(crate) struct Scales {
     pub horizon: f64,
     /// The steps for which search and repair hold an action: one stage.
     pub hold: usize,
+    /// The angle that the robot always moves along, if it rolls on wheels, and its top speeds backwards
+    /// and forwards.
+    pub heading: Option<(usize, [f64; 2])>,
 }
 
 impl Scales {
@@ -39,9 +42,10 @@ impl Scales {
         let mut span: Vec<_> =
             states.clone().map(|i| if limit(i).is_finite() { limit(i) } else { 1.0 }).collect();
         let (mut rate, mut horizon) = (vec![0.0; span.len()], None);
+        let mut heading = None;
         // Loose bounds overstate the speeds that there is room to reach, so spans and rates settle together.
         for _ in 0..12 {
-            probe(problem, &span, &mut rate);
+            heading = probe(problem, &span, &mut rate);
             let times = |kind| {
                 states.clone().filter(move |&i| spec.states[i].kind == kind).map(|i| limit(i) / rate[i])
             };
@@ -76,16 +80,19 @@ impl Scales {
         for i in states.clone().filter(|&i| !(span[i] > 0.0 && rate[i].is_normal())).collect::<Vec<_>>() {
             (span[i], rate[i]) = (1.0, horizon.recip());
         }
+        if let Some((_, [backwards, forwards])) = heading {
+            rate[..positions].fill(backwards.max(forwards));
+        }
         let reach = spec.bodies.iter().map(|body| body.outer_radius()).sum::<f64>();
         let speed = if positions > 0 { rate[0] } else { (1.5 * reach).max(1e-3) / horizon };
         let hold = (horizon / STAGES_PER_HORIZON / spec.dt).round().max(1.0) as usize;
-        Self { span, rate, speed, horizon, hold }
+        Self { span, rate, speed, horizon, hold, heading }
     }
 }
 
 /// Sets each component's rate to √3 times its root mean square over a spread of states and actions,
-/// which for a uniform spread is its largest value.
-fn probe(problem: &Problem, span: &[f64], rate: &mut [f64]) {
+/// which for a uniform spread is its largest value. Returns the [`Scales::heading`].
+fn probe(problem: &Problem, span: &[f64], rate: &mut [f64]) -> Option<(usize, [f64; 2])> {
     let (model, (low, high)) = (problem.model(), problem.bounds());
     let (spec, nx, nu) = (model.spec(), model.states(), model.actions());
     let mut lanes = vec![F64s::default(); BLOCKS * (2 * nx + nu)];
@@ -131,4 +138,16 @@ fn probe(problem: &Problem, span: &[f64], rate: &mut [f64]) {
             changes.map(|(after, before)| (after - before).powi(2)).filter(|square| square.is_finite());
         rate[i] = (squares.sum::<f64>() * 3.0 / (BLOCKS * F64s::LANES) as f64).sqrt() / spec.dt;
     }
+    let angle = spec.states.iter().position(|c| c.kind == Kind::Angle).filter(|_| spec.positions() == 2)?;
+    let mut speeds = [0.0_f64; 2];
+    for (x, next) in states.chunks_exact(nx).zip(next.chunks_exact(nx)) {
+        for lane in 0..F64s::LANES {
+            let ([vx, vy], (sin, cos)) = ([0, 1].map(|i| (next[i].0[lane] - x[i].0[lane]) / spec.dt), x[angle].0[lane].sin_cos());
+            if (vy * cos - vx * sin).abs() > 0.05 * rate[0].max(rate[1]) {
+                return None;
+            }
+            speeds = [speeds[0].max(-vx * cos - vy * sin), speeds[1].max(vx * cos + vy * sin)];
+        }
+    }
+    (speeds[0].max(speeds[1]) > 0.0).then_some((angle, speeds))
 }

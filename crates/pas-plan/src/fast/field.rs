@@ -167,6 +167,7 @@ impl Grid {
     /// The field towards `target`, give or take `slack`, if its wave reaches `source`.
     pub fn flood(&self, target: Point, slack: f64, source: Point) -> Option<Field> {
         let (mut delays, mut costs) = (self.delays.clone(), vec![UNREACHED; self.delays.len()]);
+        crate::WORK.with(|w| w.set(w.get() + 0.009 * costs.len() as f64));
         let mut open: Vec<u8> = delays.iter().map(|&delay| u8::from(delay != BLOCKED)).collect();
         let (mut wave, mut next) = (vec![0_u32; costs.len() + 1], vec![0_u32; costs.len() + 1]);
         let ((steps, faces), mut count) = (self.steps(), 0);

@@ -281,17 +281,15 @@ impl Strategy for Fast<'_> {
             }
             let (from, to) = (self.trees[FORWARD].state(nodes[0]), self.trees[BACKWARD].state(nodes[1]));
             self.trees[FORWARD].write_outward(nodes[0], stage_time, &mut guess);
-            bridge.write(
-                &mut guess,
-                to,
-                &[self.guide.position(from), self.guide.position(to)],
-                gap > knob!("LONG", 2.0) as f32,
-                rng,
-            );
+            if gap > knob!("LONG", 2.0) as f32 {
+                bridge.span(&mut guess, to, &[self.guide.position(from), self.guide.position(to)], rng);
+            } else {
+                bridge.close(&mut guess, to);
+            }
             self.trees[BACKWARD].write_inward(nodes[1], stage_time, &mut guess);
             self.attempted = nodes;
         } else {
-            bridge.write(&mut guess, &problem.goal().state, &self.guide.route(problem.start()), true, rng);
+            bridge.span(&mut guess, &problem.goal().state, &self.guide.route(problem.start()), rng);
         }
         Ok(Some(guess))
     }

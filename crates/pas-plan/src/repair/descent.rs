@@ -17,7 +17,11 @@ pub(super) struct Descent {
     pub point: Iterate,
     /// The damping λ.
     pub damping: f64,
+    /// Extra damping on positions, which fades with each step. The first steps know nothing of the
+    /// obstacles that a route only passes by, and would pull it straight through them.
+    pub anchor: f64,
     trial: Iterate,
+    recent: [f64; 8],
     policy: Policy,
     penalties: Penalties,
     weights: Vec<F64s>,
@@ -36,6 +40,7 @@ impl Descent {
             point.states.extend(state);
         });
         point.resize(level.shape, stages);
+        (self.recent, self.anchor) = ([0.0; 8], 0.0);
         self.trial.resize(level.shape, stages);
         self.refresh(problem, level);
     }
@@ -44,6 +49,17 @@ impl Descent {
     pub fn refresh(&mut self, problem: &Problem, level: &Level) {
         self.evaluate(problem, level, None);
         std::mem::swap(&mut self.point, &mut self.trial);
+    }
+
+    /// The sum of the stages' step lengths.
+    pub fn duration(&self) -> f64 {
+        self.point.inputs.chunks_exact(self.point.shape.nv).map(|inputs| inputs[inputs.len() - 1]).sum()
+    }
+
+    /// Sets the objective and its weight.
+    pub fn press(&mut self, level: &mut Level, objective: Objective, weight: f64) {
+        level.pressure = (objective, weight);
+        add_objective(level, &mut self.point);
     }
 
     /// The current point as a guess for another level.
@@ -58,8 +74,13 @@ impl Descent {
 
     /// Finds the step from the current point.
     pub fn aim(&mut self, level: &Level) {
+        crate::WORK.with(|w| w.set(w.get() + self.point.stages() as f64 * (0.2 + 0.004 * (level.shape.nx * level.shape.nx) as f64)));
         self.weights.clear();
         self.weights.extend(level.damping.iter().map(|row| F64s(row.0.map(|weight| weight * self.damping))));
+        for column in 0..level.positions {
+            *at_mut(&mut self.weights, column) += self.anchor;
+        }
+        self.anchor *= knob!("ANCHORF", 0.2);
         if let (Objective::Effort, weight) = level.pressure {
             for column in level.shape.nx..level.shape.nx + level.shape.nv - 1 {
                 *at_mut(&mut self.weights, column) += 2.0 * weight * level.unit[column].powi(2);
@@ -70,9 +91,14 @@ impl Descent {
 
     /// Takes as much of the step as helps, and adapts the damping to that.
     pub fn advance(&mut self, problem: &Problem, level: &Level) {
+        self.recent.rotate_right(1);
+        self.recent[0] = self.point.violation;
         for (share, change) in [(1.0, knob!("DEC", 0.3)), (knob!("A2", 0.4), knob!("INC", 2.0))] {
             self.evaluate(problem, level, Some(share));
-            if self.trial.merit() < self.point.merit() {
+            let worse = self.trial.merit() >= self.point.merit();
+            let bold = share == 1.0 && self.trial.violation < knob!("BOLD", 1.0) * self.recent.iter().take(knob!("MEM", 3.0) as usize).copied().fold(0.0, f64::max);
+            if !worse || bold {
+                let change = if worse { knob!("BINC", 1.5) } else { change };
                 std::mem::swap(&mut self.point, &mut self.trial);
                 self.damping = (self.damping * change).max(1e-9);
                 return;
@@ -104,6 +130,7 @@ impl Descent {
 
     /// Fills the trial with the point that `share` of the step leads to, or with the current one.
     fn evaluate(&mut self, problem: &Problem, level: &Level, share: Option<f64>) {
+        crate::WORK.with(|w| w.set(w.get() + self.point.stages() as f64 * (0.15 + 0.01 * (level.shape.nx * level.hold) as f64)));
         vectorized!(simd => self.shoot(simd, problem.model(), level, share));
         self.penalties.add(problem, level, &mut self.trial);
         add_objective(level, &mut self.trial);
@@ -185,9 +212,8 @@ fn add_objective(level: &Level, point: &mut Iterate) {
         point.inputs.chunks_exact(shape.nv).zip(point.input_slopes.chunks_exact_mut(shape.cz()))
     {
         let (action, stretch) = (&inputs[..shape.nv - 1], inputs[shape.nv - 1] * level.per_unit[time]);
-        let mut rate = 1.0;
+        let rate = objective.rate(action);
         if objective == Objective::Effort {
-            rate = action.iter().map(|u| u * u).sum();
             for (j, u) in action.iter().enumerate() {
                 *at_mut(slopes, shape.nx + j) = 2.0 * weight * stretch * u * level.unit[shape.nx + j];
             }

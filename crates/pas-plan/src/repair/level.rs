@@ -16,11 +16,14 @@ pub(super) struct Phase {
     pub free_time: bool,
     /// Scales the margins that are kept from bounds and obstacles.
     pub caution: f64,
+    /// The steps to cut the motion into, for each that it now lasts.
+    pub stretch: f64,
 }
 
 pub(super) struct Level {
     pub shape: Shape,
     pub hold: usize,
+    pub positions: usize,
     /// The unit of each state component, its change in a stage at full rate, and then of each input.
     pub unit: Vec<f64>,
     pub per_unit: Vec<f64>,
@@ -50,7 +53,7 @@ pub(super) struct Level {
 }
 
 impl Level {
-    pub fn new(problem: &Problem, scales: &Scales, Phase { hold, free_time, caution }: Phase) -> Self {
+    pub fn new(problem: &Problem, scales: &Scales, Phase { hold, free_time, caution, .. }: Phase) -> Self {
         let (spec, (low, high)) = (problem.model().spec(), problem.bounds());
         let shape = Shape { nx: spec.states.len(), nv: spec.actions.len() + 1 };
         let (stage, coarse) = (hold as f64 * spec.dt, scales.hold as f64 * spec.dt);
@@ -74,9 +77,9 @@ impl Level {
             *at_mut(&mut columns, i) = unit;
             *at_mut(&mut damping, i) = match scales.span.get(i) {
                 Some(_) if spec.states[i].kind == Kind::Position => {
-                    knob!("DPOS", 1.0) * (unit / scales.span[i]).powi(2)
+                    knob!("DPOS", 0.3) * (unit / scales.span[i]).powi(2)
                 }
-                Some(span) => knob!("DX", 1.0) * (unit / span).powi(2),
+                Some(span) => knob!("DX", 0.3) * (unit / span).powi(2),
                 None if i + 1 == shape.nx + shape.nv => knob!("DH", 1.0),
                 None => knob!("DU", 1.0),
             };
@@ -98,8 +101,9 @@ impl Level {
             per_length: (scales.speed * stage).recip(),
             stiffness: knob!("STIFF", 0.3) * (stage / coarse).powi(2),
             goal_stiffness: knob!("GSTIFF", 1.0),
-            goal_share: knob!("GSHARE", 0.3),
+            goal_share: 0.9 - knob!("GSH", 0.6) * caution,
             pressure: (Objective::Time, 0.0),
+            positions: spec.positions(),
             shape,
             hold,
             unit,
@@ -111,6 +115,12 @@ impl Level {
             clearance,
             room,
         }
+    }
+
+    /// Keeps each step at most `longest`.
+    pub fn cap_step(&mut self, longest: f64) {
+        let [low, high, _] = &mut self.limits[self.shape.nv - 1];
+        *high = high.min(longest).max(*low);
     }
 
     /// The share of the margins that holds at state `k`. They fade towards a start or goal that is close

@@ -1,0 +1,80 @@
+//! Polish: a locally optimal plan from a valid one.
+
+use pas_dyn::Trajectory;
+
+use super::level::Phase;
+use super::Repair;
+use crate::budget::Budget;
+use crate::guess::Guess;
+use crate::{Objective, knob};
+
+/// What a polish is after.
+#[derive(Clone, Copy)]
+pub(crate) struct Aim {
+    pub objective: Objective,
+    /// The cost to beat.
+    pub cost: f64,
+    /// The longest duration allowed. Effort alone would often fall for ever as a plan slows.
+    pub duration: f64,
+}
+
+impl Repair<'_> {
+    /// A verified plan on the route of `plan` that beats the aim's cost, and the iterations taken.
+    ///
+    /// The objective is weighed against the defects with a weight that fades, so the motion first
+    /// overshoots what is feasible and then comes back to its edge.
+    pub fn polish(&mut self, plan: &Trajectory, aim: Aim, budget: &Budget) -> (Option<Trajectory>, usize) {
+        self.iterations = 0;
+        let motion = Guess::from_trajectory(self.problem.model(), plan, &[]);
+        (self.optimise(motion, aim, budget).and_then(|motion| self.settle(&motion, aim, budget)), self.iterations)
+    }
+
+    fn optimise(&mut self, mut motion: Guess, aim: Aim, budget: &Budget) -> Option<Guess> {
+        let (model, coarse) = (self.problem.model(), self.scales.hold);
+        let (fine, first) = (coarse.div_ceil(knob!("PFINE", 2.0) as usize), knob!("PW", 0.01));
+        for (hold, weight) in [(coarse, first), (coarse, first), (coarse, first / 3.0), (fine, first / 10.0), (fine, first / 50.0)] {
+            let mut level = self.enter(&motion, Phase { hold, free_time: true, caution: knob!("PCAUT", 0.1), stretch: 1.0 })?;
+            level.cap_step(aim.duration / (self.descent.point.stages() * hold) as f64);
+            // Scaled so that the objective is about one a stage, whichever it is.
+            let rate = motion.cost(aim.objective) / motion.duration();
+            self.descent.press(&mut level, aim.objective, weight / rate.max(f64::MIN_POSITIVE));
+            self.descent.damping = 3.0 * weight;
+            let mut recent = [f64::INFINITY; 6];
+            for iteration in 0..knob!("PIT", 60.0) as usize {
+                let merit = self.descent.point.merit();
+                if merit > (1.0 - knob!("PSTALL", 2e-3)) * std::mem::replace(&mut recent[iteration % 6], merit) || !budget.allows() {
+                    break;
+                }
+                self.iterations += 1;
+                self.descent.aim(&level);
+                self.descent.advance(self.problem, &level);
+            }
+            motion = self.descent.unload(model, &level);
+            if knob!("TRACE", 0.0) > 0.0 { eprintln!("P it {} viol {:.2e} cost {:.3} vs {:.3}", self.iterations, self.descent.point.violation, motion.cost(aim.objective), aim.cost); }
+            // As the weight fades further the cost mostly rises.
+            if weight < first && motion.cost(aim.objective) > knob!("PCUT", 1.02) * aim.cost {
+                return None;
+            }
+        }
+        Some(motion)
+    }
+
+    /// The motion on the fewest whole steps that it can be repaired on.
+    fn settle(&mut self, motion: &Guess, aim: Aim, budget: &Budget) -> Option<Trajectory> {
+        let model = self.problem.model();
+        let (least, mut extra) = ((motion.duration() / model.dt() - 0.2).ceil().max(1.0), 0.0);
+        while extra <= 0.15 * least + 2.0 && budget.allows() {
+            let duration = (least + extra) * model.dt();
+            if duration > aim.duration || (aim.objective == Objective::Time && duration >= aim.cost - model.dt() / 2.0) {
+                break;
+            }
+            self.descent.damping = 1e-3;
+            let phase = Phase { hold: 1, free_time: false, caution: knob!("SCAUT", 0.03), stretch: duration / motion.duration() };
+            if let Some(plan) = self.fix_time(motion, phase, budget) {
+                return (aim.objective.cost(model, &plan) < aim.cost).then_some(plan);
+            }
+            extra = (2.0 * extra).max((0.004 * least).ceil());
+        }
+        None
+    }
+}

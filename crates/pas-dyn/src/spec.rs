@@ -85,6 +85,7 @@ pub enum Body {
 
 impl Body {
     /// Half the length and width of the body's core, which [`rounding`](Self::rounding) surrounds.
+    #[inline]
     pub fn half_extents(self) -> [f64; 2] {
         match self {
             Self::Ball { .. } => [0.0; 2],
@@ -93,6 +94,7 @@ impl Body {
     }
 
     /// How far the body extends beyond its core.
+    #[inline]
     pub fn rounding(self) -> f64 {
         match self {
             Self::Ball { radius } => radius,
@@ -101,12 +103,14 @@ impl Body {
     }
 
     /// The radius of the smallest ball about the centre that holds the body.
+    #[inline]
     pub fn outer_radius(self) -> f64 {
         let [length, width] = self.half_extents();
         (length * length + width * width).sqrt() + self.rounding()
     }
 
     /// The radius of the largest ball about the centre that the body holds.
+    #[inline]
     pub fn inner_radius(self) -> f64 {
         let [length, width] = self.half_extents();
         length.min(width) + self.rounding()

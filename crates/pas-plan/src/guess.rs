@@ -19,6 +19,8 @@ pub(crate) struct Guess {
     pub executable: bool,
     /// Whether repair may change the duration from the first.
     pub free_time: bool,
+    /// Whether repair should also shorten it, which now and then loses a motion that it could have kept.
+    pub hurry: bool,
 }
 
 impl Guess {
@@ -31,6 +33,7 @@ impl Guess {
             joints: Vec::new(),
             executable: false,
             free_time: true,
+            hurry: false,
         };
         guess.states.extend(start);
         guess.times.push(0.0);

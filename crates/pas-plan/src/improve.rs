@@ -21,19 +21,38 @@ pub(crate) fn run(planner: &Planner, mut best: Solution) -> Result<Solution, Pla
     let cost = |solution: &Solution| options.objective.cost(problem.model(), solution.trajectory());
     let (mut stats, mut failure, first) = (best.stats, None, best.clone());
     let (mut round, mut last_gain) = (0, 0);
-    while round <= knob!("PATIENCE", 8.0) as usize + 3 * last_gain && Budget::new(clock, deadline, &|| true).allows() {
+    while round <= knob!("PATIENCE", 8.0) as usize + 3 * last_gain
+        && Budget::new(clock, deadline, &|| true).allows()
+    {
         let aim = Aim { objective: options.objective, cost: cost(&best), duration: 2.0 * first.duration() };
         // Round 0 polishes the first plan, and later ones take up the episodes where it left off.
         let next = first.stats.episodes + ROUND * round.saturating_sub(1);
-        Episodes { clock, deadline, threads: options.threads, numbers: next..next + if round == 0 { 1 } else { ROUND } }.run(
+        Episodes {
+            clock,
+            deadline,
+            threads: options.threads,
+            numbers: next..next + if round == 0 { 1 } else { ROUND },
+        }
+        .run(
             |number, budget| {
-                let known = || Outcome { solution: Some(first.clone()), closest: 0.0, stats: Stats::default() };
-                Ok(polished(planner, if round == 0 { known() } else { planner.episode(number, budget)? }, aim, budget))
+                let known =
+                    || Outcome { solution: Some(first.clone()), closest: 0.0, stats: Stats::default() };
+                Ok(polished(
+                    planner,
+                    if round == 0 { known() } else { planner.episode(number, budget)? },
+                    aim,
+                    budget,
+                ))
             },
             |outcome: Result<Outcome, PlanError>| {
-                let Ok(outcome) = outcome.map_err(|error| failure = Some(error)) else { return ControlFlow::Break(()) };
+                let Ok(outcome) = outcome.map_err(|error| failure = Some(error)) else {
+                    return ControlFlow::Break(());
+                };
                 stats.add(&outcome.stats);
-                if let Some(better) = outcome.solution.filter(|found| cost(found) < cost(&best) && found.duration() <= aim.duration) {
+                if let Some(better) = outcome
+                    .solution
+                    .filter(|found| cost(found) < cost(&best) && found.duration() <= aim.duration)
+                {
                     best = better;
                     clock.report(Some(cost(&best)));
                 }
@@ -54,8 +73,10 @@ pub(crate) fn run(planner: &Planner, mut best: Solution) -> Result<Solution, Pla
 
 fn polished(planner: &Planner, mut outcome: Outcome, aim: Aim, budget: &Budget) -> Outcome {
     if let Some(found) = &outcome.solution {
-        let (plan, iterations) = Repair::new(planner.problem, &planner.scales).polish(found.trajectory(), aim, budget);
-        let joints: Vec<_> = found.boundaries().iter().map(|&step| step as f64 / found.trajectory().len() as f64).collect();
+        let (plan, iterations) =
+            Repair::new(planner.problem, &planner.scales).polish(found.trajectory(), aim, budget);
+        let joints: Vec<_> =
+            found.boundaries().iter().map(|&step| step as f64 / found.trajectory().len() as f64).collect();
         outcome.stats.repair_iterations += iterations;
         if let Some(plan) = plan {
             outcome.solution = Some(Solution::new(planner.problem, plan, &joints));

@@ -142,7 +142,8 @@ fn probe(problem: &Problem, span: &[f64], rate: &mut [f64]) -> Option<(usize, [f
     let mut speeds = [0.0_f64; 2];
     for (x, next) in states.chunks_exact(nx).zip(next.chunks_exact(nx)) {
         for lane in 0..F64s::LANES {
-            let ([vx, vy], (sin, cos)) = ([0, 1].map(|i| (next[i].0[lane] - x[i].0[lane]) / spec.dt), x[angle].0[lane].sin_cos());
+            let ([vx, vy], (sin, cos)) =
+                ([0, 1].map(|i| (next[i].0[lane] - x[i].0[lane]) / spec.dt), x[angle].0[lane].sin_cos());
             if (vy * cos - vx * sin).abs() > 0.05 * rate[0].max(rate[1]) {
                 return None;
             }

@@ -33,7 +33,7 @@ impl Scene {
                 break;
             }
             let region = lane_bounds(simd, &poses[first..=end], alive[first], origin, self.dims());
-            self.overlapping(region.grown(body.outer_radius() + clearance), #[inline(always)] |piece: &Piece| {
+            self.overlapping(region.grown(body.outer_radius() + clearance.max(0.0)), #[inline(always)] |piece: &Piece| {
                 let center = [0, 1, 2].map(|i| (piece.center[i] - origin[i]) as f32);
                 let near = Near { simd, center, half: [0, 1, 2].map(|i| piece.half[i] as f32), spatial };
                 for k in first..end {

@@ -17,7 +17,8 @@ fn scene(rng: &mut Rng, dims: usize, count: usize, spread: f64) -> Scene {
         (center, size) if size[1] < 0.4 => Obstacle::sphere(&center, size[0] / 2.0),
         (center, size) => Obstacle::cuboid(&center, &size),
     });
-    Scene::new(&vec![-9.0; dims], &vec![9.0; dims], 0.05, obstacles.collect()).unwrap()
+    let obstacles: Vec<_> = obstacles.collect();
+    Scene::new(&vec![-9.0; dims], &vec![9.0; dims], if rng.random() { 0.05 } else { 0.0 }, obstacles).unwrap()
 }
 
 fn pose(rng: &mut Rng, dims: usize) -> Pose {
@@ -127,7 +128,7 @@ fn lanes_that_survive_are_clear_and_clear_ones_mostly_survive() {
             [0, 1, 2, 3, 4].map(|i| F32s(lanes.map(|at| [&at.center[..], &at.axis].concat()[i] as f32)))
         });
         let mut alive = [u16::MAX; 2];
-        scene.cull_lanes(body, &poses, [0.0; 3], 0.0, &mut alive);
+        scene.cull_lanes(body, &poses, [0.0; 3], -1e-6, &mut alive);
         for (lane, (from, to)) in ends[0].iter().zip(&ends[1]).enumerate() {
             let core = |at: &Placed| Placed { half: [0.0; 2], radius: body.inner_radius(), ..*at };
             let gap = |piece| core(from).swept_contact(&core(to), piece, 0.0).gap.min(to.contact(piece).gap);

@@ -11,6 +11,7 @@ use crate::search::Rng;
 pub(super) type Point = [f64; 3];
 
 const BLOCKED: u8 = u8::MAX;
+const MAX_DRAWN: usize = 20_000_000;
 const UNREACHED: u16 = u16::MAX;
 
 /// Which cells a body's centre may be in. A blocked border saves every bounds test.
@@ -26,10 +27,21 @@ pub(super) struct Grid {
     delays: Vec<u8>,
 }
 
+/// What a grid covers, and how finely.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub low: Point,
+    pub high: Point,
+    pub cells: usize,
+    /// Whether to shave half a cell off each piece, which opens gaps that are narrower than a cell, and
+    /// also seams that are no gaps.
+    pub hopeful: bool,
+}
+
 impl Grid {
-    /// A grid of about `cells` cells for `body`.
-    pub fn new(scene: &Scene, body: Body, cells: usize) -> Self {
-        let extent = |axis: usize| scene.max().get(axis).map_or(0.0, |max| max - scene.min()[axis]);
+    /// The grid for `body`, unless drawing it would take longer than it could save.
+    pub fn new(scene: &Scene, body: Body, Layout { low, high, cells, hopeful }: Layout) -> Option<Self> {
+        let extent = |axis: usize| high[axis] - low[axis];
         let mut extents = [0, 1, 2].map(extent);
         extents.sort_by(|a, b| b.total_cmp(a));
         // An axis that is shorter than a cell adds no cells.
@@ -39,12 +51,7 @@ impl Grid {
         let cell = (1..=scene.dims()).map(side).fold(1e-30, f64::max);
         let inner = [0, 1, 2].map(|axis| ((extent(axis) / cell).round() as usize).max(1));
         let size = [0, 1, 2].map(|axis| if axis < scene.dims() { inner[axis] + 2 } else { 1 });
-        let corner = [0, 1, 2].map(|axis| {
-            scene
-                .min()
-                .get(axis)
-                .map_or(0.0, |min| min + (extent(axis) - (inner[axis] + 1) as f64 * cell) / 2.0)
-        });
+        let corner = [0, 1, 2].map(|axis| low[axis] + (extent(axis) - (size[axis] - 1) as f64 * cell) / 2.0);
         let mut delays = vec![BLOCKED; size.iter().product()];
         let border = usize::from(size[2] > 1);
         for (z, y) in (border..size[2] - border).flat_map(|z| (1..size[1] - 1).map(move |y| (z, y))) {
@@ -55,18 +62,22 @@ impl Grid {
             Self { scene: scene.clone(), core, corner, cell, per_cell: cell.recip(), size, delays };
         let near =
             (knob!("NEARR", 1.3) * body.outer_radius()).max(body.inner_radius() + knob!("NEARC", 0.6) * cell);
+        let mut drawn = 0;
         for piece in scene.pieces() {
-            grid.draw(piece, body.inner_radius(), near);
+            drawn += grid.draw(piece, body.inner_radius() - if hopeful { 0.51 * cell } else { 0.0 }, near);
+            if drawn > MAX_DRAWN {
+                return None;
+            }
         }
-        grid
+        Some(grid)
     }
 
-    /// Blocks the cells within `solid` of the piece, and delays those within `near`.
-    fn draw(&mut self, piece: &Piece, solid: f64, near: f64) {
-        // However thin, a piece blocks a layer of cells.
-        let half =
-            piece.half.map(|half| (half * self.per_cell).max(0.501 - (piece.radius + solid) * self.per_cell));
+    /// Blocks the cells within `solid` of the piece and delays those within `near`. Returns their count.
+    fn draw(&mut self, piece: &Piece, solid: f64, near: f64) -> usize {
         let [solid, near] = [solid, near].map(|reach| (reach + piece.radius) * self.per_cell);
+        // However thin, a piece blocks a layer of cells.
+        let (shaved, solid) = (solid.min(0.0), solid.max(0.0));
+        let half = piece.half.map(|half| (half * self.per_cell + shaved).max(0.501 - solid).max(0.0));
         let center = [0, 1, 2].map(|axis| (piece.center[axis] - self.corner[axis]) * self.per_cell);
         let range = |axis: usize| {
             let reach = half[axis] + near;
@@ -76,7 +87,7 @@ impl Grid {
         let square = |axis: usize, at: usize| {
             ((at as i32 as f32 - center[axis] as f32).abs() - half[axis] as f32).max(0.0).powi(2)
         };
-        let (solid, near, delay) = ((solid * solid) as f32, (near * near) as f32, knob!("DELAY", 2.0) as u8);
+        let (solid, near, delay) = ((solid * solid) as f32, (near * near) as f32, knob!("DELAY", 1.0) as u8);
         let columns = range(0);
         for z in range(2) {
             for y in range(1) {
@@ -88,6 +99,7 @@ impl Grid {
                 }
             }
         }
+        columns.len() * range(1).len() * range(2).len()
     }
 
     /// Slows some random regions, so that another route may come out shortest.
@@ -212,7 +224,7 @@ impl Grid {
     }
 
     /// Points down the field from `from`, up to where the field ends.
-    pub fn route(&self, field: &Field, from: Point) -> Vec<Point> {
+    pub fn route(&self, field: &Field, from: Point, length: f64) -> Vec<Point> {
         let (steps, _) = self.steps();
         let lowest = |cells: &mut dyn Iterator<Item = usize>| cells.min_by_key(|&index| field.costs[index]);
         let first = lowest(&mut self.entries(from, 0.0).into_iter());
@@ -220,7 +232,7 @@ impl Grid {
             lowest(&mut steps.iter().map(|step| at.wrapping_add_signed(*step)))
                 .filter(|&next| field.costs[next] < field.costs[at])
         });
-        cells.map(|index| self.center(index)).collect()
+        cells.take((length * self.per_cell).ceil() as usize).map(|index| self.center(index)).collect()
     }
 }
 

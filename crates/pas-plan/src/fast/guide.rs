@@ -2,7 +2,7 @@
 
 use pas_dyn::{Body, Kind, wrap_angle};
 
-use super::field::{Field, Grid, Point, distance, in_sight};
+use super::field::{Field, Grid, Layout, Point, distance, in_sight};
 use crate::scales::Scales;
 use crate::search::Rng;
 use crate::{Problem, knob};
@@ -53,18 +53,55 @@ impl<'a> Guide<'a> {
         let (problem, goal) = (self.problem, self.problem.goal());
         let slack =
             goal.tolerance / (0..self.positions).map(|i| goal.weight(problem.model(), i)).fold(0.0, f64::max);
-        let mut cells =
+        let (start, end) = (self.position(problem.start()), self.position(&goal.state));
+        let coarsest =
             (if self.positions == 2 { knob!("CELLS", 2300.0) as usize } else { 6000 }) << (episode / 2 % 4);
-        while cells <= MAX_CELLS && self.grid.is_none() {
-            let mut grid = Grid::new(problem.scene(), problem.model().spec().bodies[0], cells);
+        // Each refinement also looks further afield. If none joins the ends, a hopeful grid may.
+        let refinements =
+            (0..).map(|level| 3_usize.pow(level)).take_while(|factor| coarsest * factor <= MAX_CELLS);
+        for (hopeful, factor) in [false, true]
+            .into_iter()
+            .skip(usize::from(episode % 16 >= 14))
+            .flat_map(|hopeful| refinements.clone().map(move |factor| (hopeful, factor)))
+        {
+            let (low, high) = self.window((factor << (episode / 8 % 8)) as f64);
+            let layout = Layout { low, high, cells: coarsest * factor, hopeful };
+            let Some(mut grid) = Grid::new(problem.scene(), problem.model().spec().bodies[0], layout) else {
+                return;
+            };
             if episode >= 2 {
                 grid.roughen(rng);
             }
-            self.fields[FORWARD] =
-                grid.flood(self.position(&goal.state), slack, self.position(problem.start()));
-            self.grid = self.fields[FORWARD].is_some().then_some(grid);
-            cells *= 3;
+            self.fields[FORWARD] = grid.flood(end, slack, start);
+            if self.fields[FORWARD].is_some() {
+                self.grid = Some(grid);
+                return;
+            }
         }
+    }
+
+    /// The part of the workspace worth mapping: what lies within `widen` times the trip of its ends, and
+    /// not far beyond the last obstacle.
+    fn window(&self, widen: f64) -> (Point, Point) {
+        let (scene, spare) = (self.problem.scene(), 3.0 / self.per_span[0]);
+        let ends = [self.problem.start(), &self.problem.goal().state].map(|x| self.position(x));
+        let reach = widen * (2.0 * distance(ends[0], ends[1]) + spare);
+        let side = |axis: usize, sign: f64, wall: f64| {
+            let end = (sign * ends[0][axis]).max(sign * ends[1][axis]);
+            let pieces = scene
+                .pieces()
+                .iter()
+                .map(|piece| sign * piece.center[axis] + piece.half[axis] + piece.radius);
+            sign * if sign * wall < end + spare {
+                sign * wall
+            } else {
+                (pieces.fold(end, f64::max) + spare).min(end + reach).min(sign * wall)
+            }
+        };
+        let corner = |walls: &[f64], sign| {
+            [0, 1, 2].map(|axis| walls.get(axis).map_or(0.0, |&wall| side(axis, sign, wall)))
+        };
+        (corner(scene.min(), -1.0), corner(scene.max(), 1.0))
     }
 
     /// Builds the field back to the start, if there is a grid.
@@ -145,11 +182,22 @@ impl<'a> Guide<'a> {
         )
     }
 
+    /// The goal state, moved back to `length` along the way there from `x`.
+    pub fn ahead(&self, x: &[f64], length: f64) -> Vec<f64> {
+        let mut target = self.problem.goal().state.clone();
+        if let (Some(grid), Some(field)) = (&self.grid, &self.fields[FORWARD])
+            && let Some(point) = grid.route(field, self.position(x), length).last()
+        {
+            target[..self.positions].copy_from_slice(&point[..self.positions]);
+        }
+        target
+    }
+
     /// A smooth line of positions from `from` to the goal, round the obstacles if the grid knows how.
     pub fn route(&self, from: &[f64]) -> Vec<Point> {
         let (from, to) = (self.position(from), self.position(&self.problem.goal().state));
         let (Some(grid), Some(field)) = (&self.grid, &self.fields[FORWARD]) else { return vec![from, to] };
-        let mut route = [vec![from], grid.route(field, from), vec![to]].concat();
+        let mut route = [vec![from], grid.route(field, from, f64::INFINITY), vec![to]].concat();
         route.dedup_by(|a, b| distance(*a, *b) == 0.0);
         for _ in 0..2 {
             for k in 1..route.len().saturating_sub(1) {

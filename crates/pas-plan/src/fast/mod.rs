@@ -3,6 +3,7 @@
 mod bridge;
 mod field;
 mod guide;
+mod project;
 mod sampler;
 pub(crate) mod steer;
 mod tree;
@@ -31,6 +32,7 @@ pub(crate) struct Fast<'a> {
     episode: usize,
     guide: Guide<'a>,
     steerer: Steerer<'a>,
+    projector: project::Projector,
     trees: Vec<Tree>,
     /// The goal's weights, if it is wide enough for a random rollout to land in.
     wide_goal: Vec<(usize, f32)>,
@@ -76,10 +78,11 @@ impl<'a> Fast<'a> {
         let direct = match knob!("MODE", 0.0) as usize {
             1 => true,
             2 => false,
-            _ => episode.is_multiple_of(2) == wide_goal.is_empty(),
+            _ => episode.is_multiple_of(2) == (wide_goal.is_empty() || root.nodes[0].to_go > 8.0),
         };
         Self {
             steerer: Steerer::new(problem, scales, rng),
+            projector: Default::default(),
             trees: vec![root],
             planner,
             episode,
@@ -141,6 +144,12 @@ impl<'a> Fast<'a> {
         }
     }
 
+    /// Makes the stages pushed on a tree, which end at `x`, a child of `parent`.
+    fn end_segment(&mut self, side: usize, parent: usize, x: &[f64]) -> usize {
+        let to_go = self.guide.to_go(side, x).unwrap_or(self.trees[side].nodes[parent].to_go);
+        self.trees[side].append(parent, to_go, self.guide.cell(x))
+    }
+
     /// The batch's best lane and its score. One that dies is cut well short of that.
     fn best_lane(&self, side: usize, blocks: usize) -> Option<(Lane, f32)> {
         let (mut best, mut x) = (None, [0.0; 64]);
@@ -170,18 +179,19 @@ impl<'a> Fast<'a> {
 
 impl Strategy for Fast<'_> {
     type Choice = Choice;
-    type Seed = ();
+    type Seed = usize;
     type Nominal = Nominal;
 
     fn choose(&mut self, rng: &mut Rng) -> Option<Choice> {
-        let share = knob!("SHARE", 300.0) as usize * (1 + self.episode / 2).min(16);
+        let trip = (self.trees[FORWARD].nodes[0].to_go as usize).min(1000);
+        let share = (knob!("SHARE", 300.0) as usize + 20 * trip) * (1 + self.episode / 2).min(16);
         if self.direct && self.attempts > 0
             || self.expansions > share && self.since_attempt == 0
             || self.expansions > 2 * share
         {
             return None;
         }
-        let alone = if self.wide_goal.is_empty() { 0 } else { knob!("ALONE", 100.0) as usize };
+        let alone = if self.wide_goal.is_empty() { 0 } else { knob!("ALONE", 100.0) as usize + 10 * trip };
         if !self.direct && self.trees.len() == 1 && self.expansions >= alone {
             self.plant_backward(rng);
         }
@@ -191,14 +201,34 @@ impl Strategy for Fast<'_> {
         Some(Choice { side, node: self.trees[side].select() })
     }
 
-    fn project(&mut self, _: &Choice) -> Result<Option<()>, PlanError> {
-        Ok((!self.direct).then_some(()))
+    fn project(&mut self, &Choice { side, node }: &Choice) -> Result<Option<usize>, PlanError> {
+        let (problem, scales, tree) = (self.planner.problem, &self.planner.scales, &mut self.trees[side]);
+        if self.direct {
+            return Ok(None);
+        }
+        if side == BACKWARD
+            || !problem.model().spec().linear
+            || tree.nodes[node].penalty + tree.crowding(tree.nodes[node].cell) < knob!("PROJ", 1e9) as f32
+        {
+            return Ok(Some(node));
+        }
+        let target = self.guide.ahead(tree.state(node), knob!("AHEAD", 0.3) * scales.span[0]);
+        let Some((anchor, motion)) = self.projector.closest(problem, scales, tree, node, &target) else {
+            return Ok(Some(node));
+        };
+        tree.nodes[node].penalty += knob!("PEN", 0.1) as f32;
+        for step in (0..motion.len()).step_by(scales.hold) {
+            let mean =
+                |j| (step..step + scales.hold).map(|k| motion.action(k)[j]).sum::<f64>() / scales.hold as f64;
+            tree.push_stage(motion.state(step + scales.hold), (0..problem.model().actions()).map(mean));
+        }
+        Ok(Some(self.end_segment(side, anchor, motion.end())))
     }
 
     fn steer(
         &mut self,
-        &Choice { side, node }: &Choice,
-        (): &(),
+        &Choice { side, .. }: &Choice,
+        &node: &usize,
         rng: &mut Rng,
     ) -> Result<Option<Nominal>, PlanError> {
         let stages = rng.random_range(knob!("SMIN", 8.0) as usize..=knob!("SMAX", 16.0) as usize);
@@ -235,20 +265,20 @@ impl Strategy for Fast<'_> {
 
     fn append(
         &mut self,
-        Choice { side, mut node }: Choice,
-        (): (),
+        Choice { side, .. }: Choice,
+        mut node: usize,
         Nominal { lane, arrives }: Nominal,
         _: &mut Rng,
     ) -> Result<(), PlanError> {
         let mut x = [0.0; 64];
         let x = &mut x[..self.planner.problem.model().states()];
         let parts = if arrives { 1 } else { lane.stages.div_ceil(knob!("PART", 6.0) as usize) };
-        for part in 1..=parts {
-            let (from, lane) =
-                (lane.stages * (part - 1) / parts, Lane { stages: lane.stages * part / parts, ..lane });
-            self.steerer.state(lane, x);
-            let to_go = self.guide.to_go(side, x).unwrap_or(self.trees[side].nodes[node].to_go);
-            node = self.trees[side].append(node, &self.steerer, from, lane, to_go, self.guide.cell(x));
+        for part in 0..parts {
+            for stages in lane.stages * part / parts + 1..=lane.stages * (part + 1) / parts {
+                self.steerer.state(Lane { stages, ..lane }, x);
+                self.trees[side].push_stage(x, self.steerer.action(Lane { stages, ..lane }));
+            }
+            node = self.end_segment(side, node, x);
         }
         self.arrived = arrives.then_some(node);
         self.meet(side);
@@ -270,6 +300,7 @@ impl Strategy for Fast<'_> {
         if self.direct {
             self.map(rng);
         }
+        guess.hurry = self.attempts == 1 && self.episode % 4 < knob!("HURRY", 2.0) as usize;
         let daring = (self.episode as f64 / 4.0).min(1.0);
         let bridge = Bridge { problem, scales, trim: &self.steerer.sampler.trim, daring };
         if let Some(node) = self.arrived.take() {

@@ -8,14 +8,13 @@ use pas_dyn::simd::F32s;
 use pas_dyn::simd::fearless_simd::{f32x16, prelude::*};
 use pas_dyn::vectorized;
 
-use super::steer::{Lane, Steerer};
 use crate::guess::Guess;
 
 /// Cells share this many counters of visits.
 const COUNTERS: usize = 2048;
 
 pub(super) struct Node {
-    parent: usize,
+    pub parent: usize,
     /// Its segment's stages, in the tree's arrays. The last one's state is the node's own.
     stages: std::ops::Range<usize>,
     /// The stages from the root.
@@ -72,7 +71,7 @@ impl Tree {
     /// What it costs to be in a cell where the tree has already been expanded.
     #[inline]
     pub fn crowding(&self, cell: usize) -> f32 {
-        f32::from(self.visits[cell % COUNTERS]) * crate::knob!("CROWD", 0.15) as f32
+        f32::from(self.visits[cell % COUNTERS]) * crate::knob!("CROWD", 0.4) as f32
     }
 
     fn priority(&self, node: usize) -> u32 {
@@ -113,34 +112,31 @@ impl Tree {
         0
     }
 
-    /// Adds the part of `lane` after stage `from` as a child of `parent`.
-    pub fn append(
-        &mut self,
-        parent: usize,
-        steerer: &Steerer,
-        from: usize,
-        lane: Lane,
-        to_go: f32,
-        cell: usize,
-    ) -> usize {
-        let (nx, first) = (self.model.states(), self.nodes[self.nodes.len() - 1].stages.end);
-        for stages in from + 1..=lane.stages {
-            let at = self.stages.len();
-            self.stages.resize(at + nx, 0.0);
-            steerer.state(Lane { stages, ..lane }, &mut self.stages[at..]);
-            self.stages.extend(steerer.action(Lane { stages, ..lane }));
-        }
-        let (count, depth) = (lane.stages - from, self.nodes[parent].depth);
-        self.nodes.push(Node {
-            parent,
-            stages: first..first + count,
-            depth: depth + count,
-            to_go,
-            penalty: 0.0,
-            cell,
-        });
+    /// Adds a stage to the segment that the next [`append`](Self::append) ends.
+    pub fn push_stage(&mut self, state: &[f64], action: impl Iterator<Item = f64>) {
+        self.stages.extend(state);
+        self.stages.extend(action);
+    }
+
+    /// Makes the stages pushed since the last node a child of `parent`.
+    pub fn append(&mut self, parent: usize, to_go: f32, cell: usize) -> usize {
+        let stages = self.nodes[self.nodes.len() - 1].stages.end
+            ..self.stages.len() / (self.model.states() + self.model.actions());
+        let depth = self.nodes[parent].depth + stages.len();
+        self.nodes.push(Node { parent, stages, depth, to_go, penalty: 0.0, cell });
         self.enqueue(self.nodes.len() - 1);
         self.nodes.len() - 1
+    }
+
+    /// The action of each step of `node`'s segment.
+    pub fn step_actions(&self, node: usize, hold: usize) -> Vec<f64> {
+        self.nodes[node]
+            .stages
+            .clone()
+            .flat_map(|stage| std::iter::repeat_n(self.stage(stage).1, hold))
+            .flatten()
+            .copied()
+            .collect()
     }
 
     /// The nodes from `node` up to the root, which is left out.

@@ -74,7 +74,12 @@ impl Descent {
 
     /// Finds the step from the current point.
     pub fn aim(&mut self, level: &Level) {
-        crate::WORK.with(|w| w.set(w.get() + self.point.stages() as f64 * (0.2 + 0.004 * (level.shape.nx * level.shape.nx) as f64)));
+        crate::WORK.with(|w| {
+            w.set(
+                w.get()
+                    + self.point.stages() as f64 * (0.2 + 0.004 * (level.shape.nx * level.shape.nx) as f64),
+            )
+        });
         self.weights.clear();
         self.weights.extend(level.damping.iter().map(|row| F64s(row.0.map(|weight| weight * self.damping))));
         for column in 0..level.positions {
@@ -96,8 +101,13 @@ impl Descent {
         for (share, change) in [(1.0, knob!("DEC", 0.3)), (knob!("A2", 0.4), knob!("INC", 2.0))] {
             self.evaluate(problem, level, Some(share));
             let worse = self.trial.merit() >= self.point.merit();
-            let bold = share == 1.0 && self.trial.violation < knob!("BOLD", 1.0) * self.recent.iter().take(knob!("MEM", 3.0) as usize).copied().fold(0.0, f64::max);
-            if !worse || bold {
+            let bold = share == 1.0
+                && self.trial.violation
+                    < knob!("BOLD", 1.0)
+                        * self.recent.iter().take(knob!("MEM", 3.0) as usize).copied().fold(0.0, f64::max);
+            if (!worse || bold)
+                && (self.trial.intrusion < 1.0 || self.point.intrusion >= 1.0 || knob!("GUARD", 1.0) == 0.0)
+            {
                 let change = if worse { knob!("BINC", 1.5) } else { change };
                 std::mem::swap(&mut self.point, &mut self.trial);
                 self.damping = (self.damping * change).max(1e-9);
@@ -130,7 +140,9 @@ impl Descent {
 
     /// Fills the trial with the point that `share` of the step leads to, or with the current one.
     fn evaluate(&mut self, problem: &Problem, level: &Level, share: Option<f64>) {
-        crate::WORK.with(|w| w.set(w.get() + self.point.stages() as f64 * (0.15 + 0.01 * (level.shape.nx * level.hold) as f64)));
+        crate::WORK.with(|w| {
+            w.set(w.get() + self.point.stages() as f64 * (0.15 + 0.01 * (level.shape.nx * level.hold) as f64))
+        });
         vectorized!(simd => self.shoot(simd, problem.model(), level, share));
         self.penalties.add(problem, level, &mut self.trial);
         add_objective(level, &mut self.trial);

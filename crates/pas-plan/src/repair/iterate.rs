@@ -55,6 +55,8 @@ pub(super) struct Iterate {
     pub input_slopes: Vec<F64s>,
     /// Half the sum of the squared defects and penalties: zero for a valid plan.
     pub violation: f64,
+    /// How deep the deepest contact is, where 1 is deep enough to risk coming out on the wrong side.
+    pub intrusion: f64,
     /// The weighted objective.
     pub cost: f64,
 }

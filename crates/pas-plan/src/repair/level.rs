@@ -39,6 +39,7 @@ pub(super) struct Level {
     pub bound_margin: f64,
     /// The margin kept from obstacles.
     pub clearance: f64,
+    pub clearance_unit: f64,
     /// One over the distance that the robot covers in a stage.
     pub per_length: f64,
     /// The weight of a penalty, where a defect has weight 1.
@@ -59,7 +60,7 @@ impl Level {
         let (stage, coarse) = (hold as f64 * spec.dt, scales.hold as f64 * spec.dt);
         // A free phase keeps some action in hand, for the phase that puts it on the robot's time step.
         let (reserve, stretch) = if free_time {
-            (knob!("RESERVE", 0.02) * caution, [knob!("HMIN", 0.3), knob!("HMAX", 2.0)])
+            (knob!("RESERVE", 0.01) * caution, [knob!("HMIN", 0.3), knob!("HMAX", 3.0)])
         } else {
             (0.0, [1.0; 2])
         };
@@ -99,7 +100,8 @@ impl Level {
         Self {
             per_unit: unit.iter().map(|unit| unit.recip()).collect(),
             per_length: (scales.speed * stage).recip(),
-            stiffness: knob!("STIFF", 0.3) * (stage / coarse).powi(2),
+            clearance_unit: scales.speed * coarse,
+            stiffness: knob!("STIFF", 0.1) * (stage / coarse).powi(2),
             goal_stiffness: knob!("GSTIFF", 1.0),
             goal_share: 0.9 - knob!("GSH", 0.6) * caution,
             pressure: (Objective::Time, 0.0),

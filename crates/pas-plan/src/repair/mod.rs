@@ -47,8 +47,20 @@ impl<'a> Repair<'a> {
         self.iterations = 0;
         let mut plan = guess.executable.then(|| verified(self.problem, guess.step_actions())).flatten();
         if plan.is_none() && !guess.free_time {
+            if knob!("TRACE", 0.0) > 0.0 {
+                eprintln!(
+                    "{:?}",
+                    crate::check(
+                        self.problem,
+                        &Trajectory::replay(self.problem.model(), self.problem.start(), guess.step_actions())
+                            .unwrap(),
+                        5e-7
+                    )
+                );
+            }
             self.descent.damping = 1e-2;
-            plan = self.fix_time(guess, Phase { hold: 1, free_time: false, caution: 0.1, stretch: 1.0 }, budget);
+            plan =
+                self.fix_time(guess, Phase { hold: 1, free_time: false, caution: 0.1, stretch: 1.0 }, budget);
         }
         if plan.is_none() {
             self.descent.damping = knob!("L0", 0.1);
@@ -71,40 +83,83 @@ impl<'a> Repair<'a> {
     /// A motion that nearly obeys the dynamics, at whatever duration that takes. A push to be quick,
     /// which fades with each iteration, takes the slack out of it on the way.
     fn free_time(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
-        let mut level = self.enter(guess, Phase { hold: self.scales.hold, free_time: true, caution: 1.0, stretch: knob!("COARSE", 1.0).recip() })?;
-        let (mut progress, mut pushes) = (Progress::default(), knob!("PUSHES", 8.0) as usize);
+        let mut level = self.enter(
+            guess,
+            Phase {
+                hold: self.scales.hold,
+                free_time: true,
+                caution: 1.0,
+                stretch: knob!("COARSE", 1.0).recip(),
+            },
+        )?;
+        let (mut progress, mut pushes) =
+            (Progress::default(), if guess.hurry { knob!("PUSHES", 8.0) as usize } else { 0 });
         let mut idle = 0;
         if !self.problem.scene().pieces().is_empty() {
-            self.descent.anchor = knob!("ANCHOR", 1.0) * (self.descent.point.violation / self.descent.point.stages() as f64).min(1.0);
+            self.descent.anchor = knob!("ANCHOR", 10.0)
+                * (self.descent.point.violation / self.descent.point.stages() as f64).min(1.0);
         }
         loop {
             let (violation, before) = (self.descent.point.violation, self.descent.duration());
             let gate = knob!("GATE", 1e-3) * self.descent.point.stages() as f64;
-            if (violation < knob!("TOLA", 1e-3) && pushes == 0) || !progress.continues(violation) || !budget.allows() {
+            if (violation < knob!("TOLA", 1e-3) && pushes == 0)
+                || !progress.continues(violation)
+                || !budget.allows()
+            {
                 break;
             }
             self.iterations += 1;
             let pushing = pushes > 0 && violation < gate;
-            if pushing { self.descent.damping = self.descent.damping.max(knob!("LPUSH", 0.02)); }
-            let push = if pushing { knob!("PUSH", 0.01) } else { 0.0 };
+            if pushing {
+                self.descent.damping = self.descent.damping.max(knob!("LPUSH", 0.02));
+            }
+            let push = if pushing { knob!("PUSH", 0.02) } else { 0.0 };
             self.descent.press(&mut level, Objective::Time, push);
             self.descent.aim(&level);
             self.descent.advance(self.problem, &level);
             if pushing {
                 progress = Progress::default();
                 idle += usize::from(self.descent.duration() > (1.0 - knob!("GAIN", 0.08)) * before);
-                pushes = if idle >= knob!("IDLE", 2.0) as usize || self.descent.point.violation > gate { 0 } else { pushes - 1 };
+                pushes = if idle >= knob!("IDLE", 2.0) as usize || self.descent.point.violation > gate {
+                    0
+                } else {
+                    pushes - 1
+                };
             }
-            if knob!("TRACE", 0.0) > 1.0 { eprintln!("  A {} {:.3e} lam {:.1e} rows {} T {:.2}", self.iterations, self.descent.point.violation, self.descent.damping, self.descent.point.rows.len(), self.descent.unload(self.problem.model(), &level).duration()); }
+            if knob!("TRACE", 0.0) > 1.0 {
+                eprintln!(
+                    "  A {} {:.3e} lam {:.1e} rows {} T {:.2}",
+                    self.iterations,
+                    self.descent.point.violation,
+                    self.descent.damping,
+                    self.descent.point.rows.len(),
+                    self.descent.unload(self.problem.model(), &level).duration()
+                );
+            }
         }
-        if knob!("TRACE", 0.0) > 0.0 { eprintln!("A it {} viol {:.3e} n {} T {:.2} -> {:.2} {:.2?}", self.iterations, self.descent.point.violation, self.descent.point.stages(), guess.duration(), self.descent.unload(self.problem.model(), &level).duration(), self.scales); }
-        (self.descent.point.violation < knob!("NEAR", 0.03)).then(|| self.descent.unload(self.problem.model(), &level))
+        if knob!("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "A it {} viol {:.3e} n {} T {:.2} -> {:.2} {:.2?}",
+                self.iterations,
+                self.descent.point.violation,
+                self.descent.point.stages(),
+                guess.duration(),
+                self.descent.unload(self.problem.model(), &level).duration(),
+                self.scales
+            );
+        }
+        (self.descent.point.violation < knob!("NEAR", 0.03))
+            .then(|| self.descent.unload(self.problem.model(), &level))
     }
 
     /// Puts a motion that nearly obeys the dynamics on the robot's time step.
     fn finish(&mut self, mut motion: Guess, budget: &Budget) -> Option<Trajectory> {
         let coarse = self.scales.hold;
-        for (hold, caution, stretch) in [(coarse, 0.7, knob!("S1", 1.0)), (coarse.div_ceil(knob!("H2", 3.0) as usize), 0.2, knob!("S2", 1.02)), (1, 0.01, 1.02)] {
+        for (hold, caution, stretch) in [
+            (coarse, 0.7, knob!("S1", 1.0)),
+            (coarse.div_ceil(knob!("H2", 3.0) as usize), 0.2, knob!("S2", 1.02)),
+            (1, 0.01, 1.02),
+        ] {
             let level = self.enter(&motion, Phase { hold, free_time: false, caution, stretch })?;
             self.descent.damping = self.descent.damping.clamp(knob!("LBMIN", 1e-4), knob!("LB", 1e-2));
             if let Some(plan) = self.converge(&level, budget) {
@@ -136,7 +191,7 @@ impl<'a> Repair<'a> {
                     level.hold, self.iterations, violation, self.descent.damping
                 );
             }
-            if violation < knob!("TRY", 3e-3) {
+            if violation < knob!("TRY", 1.0) {
                 let (actions, error) = self.descent.roll_out(self.problem, level);
                 if error <= self.problem.goal().tolerance
                     && let Some(plan) = verified(self.problem, actions)

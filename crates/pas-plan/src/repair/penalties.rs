@@ -22,6 +22,7 @@ impl Penalties {
     pub fn add(&mut self, problem: &Problem, level: &Level, point: &mut Iterate) {
         point.slopes.fill(F64s::default());
         point.curvatures.fill(F64s::default());
+        point.intrusion = 0.0;
         point.rows.clear();
         point.normals.clear();
         let (model, stages) = (problem.model(), point.stages());
@@ -47,6 +48,9 @@ impl Penalties {
             problem.scene().near(&from, &to, margin, |piece| {
                 let contact = from.swept_contact(&to, piece, margin);
                 if contact.gap < margin {
+                    let halfway = piece.extent(contact.normal) + model.spec().bodies[body].inner_radius();
+                    let risky = (0.7 * halfway).min(crate::knob!("RISK", 0.5) * level.clearance_unit);
+                    point.intrusion = point.intrusion.max(-contact.gap / risky);
                     self.pending.push((body, (margin - contact.gap) * level.per_length, contact));
                 }
             });

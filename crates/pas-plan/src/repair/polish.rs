@@ -2,8 +2,8 @@
 
 use pas_dyn::Trajectory;
 
-use super::level::Phase;
 use super::Repair;
+use super::level::Phase;
 use crate::budget::Budget;
 use crate::guess::Guess;
 use crate::{Objective, knob};
@@ -26,14 +26,26 @@ impl Repair<'_> {
     pub fn polish(&mut self, plan: &Trajectory, aim: Aim, budget: &Budget) -> (Option<Trajectory>, usize) {
         self.iterations = 0;
         let motion = Guess::from_trajectory(self.problem.model(), plan, &[]);
-        (self.optimise(motion, aim, budget).and_then(|motion| self.settle(&motion, aim, budget)), self.iterations)
+        (
+            self.optimise(motion, aim, budget).and_then(|motion| self.settle(&motion, aim, budget)),
+            self.iterations,
+        )
     }
 
     fn optimise(&mut self, mut motion: Guess, aim: Aim, budget: &Budget) -> Option<Guess> {
         let (model, coarse) = (self.problem.model(), self.scales.hold);
         let (fine, first) = (coarse.div_ceil(knob!("PFINE", 2.0) as usize), knob!("PW", 0.01));
-        for (hold, weight) in [(coarse, first), (coarse, first), (coarse, first / 3.0), (fine, first / 10.0), (fine, first / 50.0)] {
-            let mut level = self.enter(&motion, Phase { hold, free_time: true, caution: knob!("PCAUT", 0.1), stretch: 1.0 })?;
+        for (hold, weight) in [
+            (coarse, first),
+            (coarse, first),
+            (coarse, first / 3.0),
+            (fine, first / 10.0),
+            (fine, first / 50.0),
+        ] {
+            let mut level = self.enter(
+                &motion,
+                Phase { hold, free_time: true, caution: knob!("PCAUT", 0.1), stretch: 1.0 },
+            )?;
             level.cap_step(aim.duration / (self.descent.point.stages() * hold) as f64);
             // Scaled so that the objective is about one a stage, whichever it is.
             let rate = motion.cost(aim.objective) / motion.duration();
@@ -42,7 +54,10 @@ impl Repair<'_> {
             let mut recent = [f64::INFINITY; 6];
             for iteration in 0..knob!("PIT", 60.0) as usize {
                 let merit = self.descent.point.merit();
-                if merit > (1.0 - knob!("PSTALL", 2e-3)) * std::mem::replace(&mut recent[iteration % 6], merit) || !budget.allows() {
+                if merit
+                    > (1.0 - knob!("PSTALL", 2e-3)) * std::mem::replace(&mut recent[iteration % 6], merit)
+                    || !budget.allows()
+                {
                     break;
                 }
                 self.iterations += 1;
@@ -50,7 +65,15 @@ impl Repair<'_> {
                 self.descent.advance(self.problem, &level);
             }
             motion = self.descent.unload(model, &level);
-            if knob!("TRACE", 0.0) > 0.0 { eprintln!("P it {} viol {:.2e} cost {:.3} vs {:.3}", self.iterations, self.descent.point.violation, motion.cost(aim.objective), aim.cost); }
+            if knob!("TRACE", 0.0) > 0.0 {
+                eprintln!(
+                    "P it {} viol {:.2e} cost {:.3} vs {:.3}",
+                    self.iterations,
+                    self.descent.point.violation,
+                    motion.cost(aim.objective),
+                    aim.cost
+                );
+            }
             // As the weight fades further the cost mostly rises.
             if weight < first && motion.cost(aim.objective) > knob!("PCUT", 1.02) * aim.cost {
                 return None;
@@ -65,11 +88,18 @@ impl Repair<'_> {
         let (least, mut extra) = ((motion.duration() / model.dt() - 0.2).ceil().max(1.0), 0.0);
         while extra <= 0.15 * least + 2.0 && budget.allows() {
             let duration = (least + extra) * model.dt();
-            if duration > aim.duration || (aim.objective == Objective::Time && duration >= aim.cost - model.dt() / 2.0) {
+            if duration > aim.duration
+                || (aim.objective == Objective::Time && duration >= aim.cost - model.dt() / 2.0)
+            {
                 break;
             }
             self.descent.damping = 1e-3;
-            let phase = Phase { hold: 1, free_time: false, caution: knob!("SCAUT", 0.03), stretch: duration / motion.duration() };
+            let phase = Phase {
+                hold: 1,
+                free_time: false,
+                caution: knob!("SCAUT", 0.03),
+                stretch: duration / motion.duration(),
+            };
             if let Some(plan) = self.fix_time(motion, phase, budget) {
                 return (aim.objective.cost(model, &plan) < aim.cost).then_some(plan);
             }

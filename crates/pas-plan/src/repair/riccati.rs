@@ -172,11 +172,14 @@ impl Policy {
             }
 
             let (edge, floor) = (crate::knob!("EDGE", 1.0), crate::knob!("EDGEF", 0.05));
-            if edge > 0.0 { for j in 0..nv - 1 {
-                let ([low, high, per], u) = (limits[j], point.inputs[k * nv + j]);
-                let room = (u - low) * (high - u) * per * per;
-                *super::iterate::at_mut(&mut table[(nx + j) * cz..], nx + j) += edge * at(damping, nx + j) / (room + floor);
-            } }
+            if edge > 0.0 {
+                for j in 0..nv - 1 {
+                    let ([low, high, per], u) = (limits[j], point.inputs[k * nv + j]);
+                    let room = (u - low) * (high - u) * per * per;
+                    *super::iterate::at_mut(&mut table[(nx + j) * cz..], nx + j) +=
+                        edge * at(damping, nx + j) / (room + floor);
+                }
+            }
             let steps = &mut self.steps[k * nv..][..nv];
             let free = eliminate(simd, shape, table, &point.inputs[k * nv..][..nv], limits, steps);
             for j in 0..nv {

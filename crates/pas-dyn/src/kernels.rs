@@ -14,6 +14,7 @@ pub(crate) trait Kernels: Send + Sync {
     fn step_lanes(&self, x: &[F64s], u: &[F64s], next: &mut [F64s]);
     fn roll_out(&self, batch: &mut Rollouts);
     fn pose(&self, x: &[f64], body: usize) -> Pose;
+    fn is_centred(&self, body: usize) -> bool;
     fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose;
     fn pose_lanes(&self, states: &[F32s], body: usize, poses: &mut [[F32s; 5]]);
     fn trace(&self) -> Program;
@@ -161,6 +162,10 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R,
 
     fn pose(&self, x: &[f64], body: usize) -> Pose {
         self.place(array!(NX, |i| x[i]), body)
+    }
+
+    fn is_centred(&self, body: usize) -> bool {
+        self.robot.place([0.0; NX], body).is_none()
     }
 
     fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose {

@@ -143,6 +143,11 @@ impl Model {
         self.kernels.pose(x, body)
     }
 
+    /// Whether body number `body` has the default pose, centred on the position coordinates.
+    pub fn is_centred(&self, body: usize) -> bool {
+        self.kernels.is_centred(body)
+    }
+
     /// The pose, and in `jacobian` four rows of derivatives by the state: x, y, z and the heading.
     #[inline]
     pub fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose {

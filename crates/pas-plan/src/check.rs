@@ -97,10 +97,17 @@ pub fn check(problem: &Problem, plan: &Trajectory, tolerance: f64) -> Result<Vec
 
 /// The plan that `actions` make, if its replay is valid and would stay so under other rounding.
 pub(crate) fn verified(problem: &Problem, actions: Vec<f64>) -> Option<Trajectory> {
+    accepted(problem, Trajectory::replay(problem.model(), problem.start(), actions).ok()?)
+}
+
+/// As [`verified`], for a `plan` whose states came from [`Model::step`](pas_dyn::Model::step), each from
+/// the one before and the first from the start.
+pub(crate) fn accepted(problem: &Problem, plan: Trajectory) -> Option<Trajectory> {
     let _span = tracing::trace_span!("verify").entered();
-    let plan = Trajectory::replay(problem.model(), problem.start(), actions).ok()?;
-    // Half the tolerance is left for a replay that rounds differently.
-    let tolerance = problem.start_excess().max(TOLERANCE / 2.0);
+    // Half the tolerance is left for a replay that rounds differently, and a tiny scene gets less.
+    let extent = problem.scene().extent();
+    let tolerance =
+        (TOLERANCE / 2.0).min(if extent > 0.0 { 1e-7 * extent } else { 1.0 }).max(problem.start_excess());
     let valid = |replay: &Trajectory| {
         finite(replay.as_flat().0) && faults(problem, replay, tolerance).next().is_none()
     };
@@ -170,7 +177,14 @@ fn action_bound(problem: &Problem, replay: &Trajectory, tolerance: f64) -> Optio
 }
 
 fn state_bound(problem: &Problem, replay: &Trajectory, tolerance: f64) -> Option<Fault> {
+    let (low, high) = problem.bounds();
     replay.states().enumerate().find_map(|(step, x)| {
+        if x.iter()
+            .zip(low.iter().zip(high))
+            .fold(true, |all, (x, (low, high))| all & (low <= x) & (x <= high))
+        {
+            return None;
+        }
         let component = (0..x.len()).find(|&i| problem.excess(x, i) > tolerance)?;
         Some(Fault::StateBound { step, component, excess: problem.excess(x, component) })
     })

@@ -200,9 +200,9 @@ impl Data {
         // Whatever its heading, a body centred on the position covers its inner ball.
         let slack = self.goal.tolerance / (0..spec.positions()).map(weight).reduce(f64::min).unwrap_or(0.0);
         for (number, body) in spec.bodies.iter().enumerate() {
-            let pose = self.model.pose(x, number);
-            let core = Placed::new(pas_dyn::Body::Ball { radius: body.inner_radius() }, pose);
-            if pose.position[..spec.positions()] == x[..spec.positions()]
+            let core =
+                Placed::new(pas_dyn::Body::Ball { radius: body.inner_radius() }, self.model.pose(x, number));
+            if self.model.is_centred(number)
                 && let Some(nearest) =
                     self.scene.clearance(&core).filter(|nearest| -nearest.0 > slack + TOLERANCE)
             {

@@ -31,7 +31,7 @@ impl Scales {
     pub fn of(problem: &Problem) -> Self {
         let (spec, scene, (low, high)) = (problem.model().spec(), problem.scene(), problem.bounds());
         let positions = spec.positions();
-        let extent = (0..positions).map(|axis| scene.max()[axis] - scene.min()[axis]).fold(0.0, f64::max);
+        let extent = if positions > 0 { scene.extent() } else { 0.0 };
         let limit = |i: usize| match spec.states[i].kind {
             Kind::Angle => 1.5,
             Kind::Quaternion => 0.7,

@@ -107,6 +107,11 @@ impl Scene {
         &self.0.max
     }
 
+    /// The workspace's longest side.
+    pub fn extent(&self) -> f64 {
+        self.min().iter().zip(self.max()).map(|(min, max)| max - min).fold(0.0, f64::max)
+    }
+
     /// The clearance to keep from obstacles.
     pub fn margin(&self) -> f64 {
         self.0.margin

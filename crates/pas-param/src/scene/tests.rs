@@ -143,6 +143,18 @@ fn lanes_that_survive_are_clear_and_clear_ones_mostly_survive() {
 }
 
 #[test]
+fn no_wall_is_too_thin_to_stop_a_point() {
+    let model = robots::build("double_integrator", &[]).unwrap();
+    let states = [4.0, 5.0, 6.0].map(|x| [x, 1.0, 10.0, 0.0]).concat();
+    let through = Trajectory::new(&model, states, vec![0.0; 4]).unwrap();
+    for thickness in [0.0, 1e-9, 1e-6] {
+        let scene =
+            Scene::new(&[0.0; 2], &[9.0; 2], 0.0, vec![Obstacle::cuboid(&[5.0, 1.0], &[thickness, 4.0])]);
+        assert_eq!(scene.unwrap().first_collision(&model, &through, 1e-6).map(|hit| hit.step), Some(0));
+    }
+}
+
+#[test]
 fn bad_scenes_name_the_key() {
     let key =
         |max: &[f64], margin, obstacle| Scene::new(&[0.0, 0.0], max, margin, vec![obstacle]).unwrap_err().key;

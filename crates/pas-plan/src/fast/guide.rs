@@ -55,7 +55,7 @@ impl<'a> Guide<'a> {
             goal.tolerance / (0..self.positions).map(|i| goal.weight(problem.model(), i)).fold(0.0, f64::max);
         let (start, end) = (self.position(problem.start()), self.position(&goal.state));
         let coarsest =
-            (if self.positions == 2 { knob!("CELLS", 2300.0) as usize } else { 6000 }) << (episode / 2 % 4);
+            (if self.positions == 2 { knob!("CELLS", 1400.0) as usize } else { 6000 }) << (episode / 2 % 4);
         // Each refinement also looks further afield. If none joins the ends, a hopeful grid may.
         let refinements =
             (0..).map(|level| 3_usize.pow(level)).take_while(|factor| coarsest * factor <= MAX_CELLS);

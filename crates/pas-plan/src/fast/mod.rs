@@ -158,7 +158,7 @@ impl<'a> Fast<'a> {
         for mut lane in (0..blocks).flat_map(|block| self.steerer.lanes(block)) {
             let mut score = 0.0;
             if lane.stages < full {
-                lane.stages = (lane.stages as f64 * knob!("CUT", 0.6)) as usize;
+                lane.stages = (lane.stages as f64 * knob!("CUT", 0.8)) as usize;
                 score += knob!("DEAD", 0.1) as f32;
             }
             if lane.stages == 0 {
@@ -216,7 +216,7 @@ impl Strategy for Fast<'_> {
         let Some((anchor, motion)) = self.projector.closest(problem, scales, tree, node, &target) else {
             return Ok(Some(node));
         };
-        tree.nodes[node].penalty += knob!("PEN", 0.1) as f32;
+        tree.nodes[node].penalty += knob!("PEN", 0.3) as f32;
         for step in (0..motion.len()).step_by(scales.hold) {
             let mean =
                 |j| (step..step + scales.hold).map(|k| motion.action(k)[j]).sum::<f64>() / scales.hold as f64;
@@ -231,7 +231,7 @@ impl Strategy for Fast<'_> {
         &node: &usize,
         rng: &mut Rng,
     ) -> Result<Option<Nominal>, PlanError> {
-        let stages = rng.random_range(knob!("SMIN", 8.0) as usize..=knob!("SMAX", 16.0) as usize);
+        let stages = rng.random_range(knob!("SMIN", 8.0) as usize..=knob!("SMAX", 18.0) as usize);
         self.steerer.aim(self.trees[side].state(node), stages, side == FORWARD);
         let (mut best, blocks) = (None, knob!("BLOCKS", 1.0) as usize);
         for round in 0..knob!("ROUNDS", 2.0) as usize {
@@ -256,8 +256,8 @@ impl Strategy for Fast<'_> {
         }
         let parent = &mut self.trees[side].nodes[node];
         let gain = best.map_or(f32::NEG_INFINITY, |(_, score)| parent.to_go - score);
-        parent.penalty += if best.is_none() { knob!("PENDEAD", 1.0) } else { knob!("PEN", 0.1) } as f32;
-        if gain < knob!("STUCK", 0.05) as f32 && self.expansions > knob!("LAZY", 2.0) as usize {
+        parent.penalty += if best.is_none() { knob!("PENDEAD", 1.0) } else { knob!("PEN", 0.3) } as f32;
+        if gain < knob!("STUCK", 0.05) as f32 && self.expansions > knob!("LAZY", 3.0) as usize {
             self.map(rng);
         }
         Ok(best.map(|(lane, _)| Nominal { lane, arrives: false }))
@@ -272,7 +272,7 @@ impl Strategy for Fast<'_> {
     ) -> Result<(), PlanError> {
         let mut x = [0.0; 64];
         let x = &mut x[..self.planner.problem.model().states()];
-        let parts = if arrives { 1 } else { lane.stages.div_ceil(knob!("PART", 6.0) as usize) };
+        let parts = if arrives { 1 } else { lane.stages.div_ceil(knob!("PART", 4.0) as usize) };
         for part in 0..parts {
             for stages in lane.stages * part / parts + 1..=lane.stages * (part + 1) / parts {
                 self.steerer.state(Lane { stages, ..lane }, x);

@@ -89,7 +89,7 @@ impl Sampler {
             mean[j] = self.trim[j] as f32 + pull;
         }
         batch.values.resize(blocks * batch.knots * nu, F32s::default());
-        let spread = if around.is_some() { knob!("REFINE", 0.35) as f32 } else { 1.0 } / i32::MAX as f32;
+        let spread = if around.is_some() { knob!("REFINE", 0.5) as f32 } else { 1.0 } / i32::MAX as f32;
         vectorized!(simd => {
             let mut noise = u32x16::load_array(simd, self.noise);
             for (number, knot) in batch.values.chunks_exact_mut(nu).enumerate() {

@@ -107,7 +107,15 @@ impl<'a> Steerer<'a> {
     /// Rolls out the `blocks` of knots that the batch holds.
     pub fn run_drawn(&mut self, backend: &Backend, blocks: usize, from_root: bool) -> Result<(), PlanError> {
         let (model, scene) = (self.problem.model(), self.problem.scene());
-        crate::WORK.with(|w| w.set(w.get() + blocks as f64 * (1.0 + self.batch.stages as f64 * (0.06 + 0.004 * (model.states() * self.batch.hold) as f64))));
+        crate::WORK.with(|w| {
+            w.set(
+                w.get()
+                    + blocks as f64
+                        * (1.0
+                            + self.batch.stages as f64
+                                * (0.06 + 0.004 * (model.states() * self.batch.hold) as f64)),
+            )
+        });
         backend.roll_out(model, &mut self.batch)?;
         let (nx, length) = (model.states(), self.batch.stages + 1);
         self.alive.resize(blocks * length, 0);

@@ -47,17 +47,6 @@ impl<'a> Repair<'a> {
         self.iterations = 0;
         let mut plan = guess.executable.then(|| verified(self.problem, guess.step_actions())).flatten();
         if plan.is_none() && !guess.free_time {
-            if knob!("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "{:?}",
-                    crate::check(
-                        self.problem,
-                        &Trajectory::replay(self.problem.model(), self.problem.start(), guess.step_actions())
-                            .unwrap(),
-                        5e-7
-                    )
-                );
-            }
             self.descent.damping = 1e-2;
             plan =
                 self.fix_time(guess, Phase { hold: 1, free_time: false, caution: 0.1, stretch: 1.0 }, budget);
@@ -102,7 +91,7 @@ impl<'a> Repair<'a> {
         loop {
             let (violation, before) = (self.descent.point.violation, self.descent.duration());
             let gate = knob!("GATE", 1e-3) * self.descent.point.stages() as f64;
-            if (violation < knob!("TOLA", 1e-3) && pushes == 0)
+            if (violation < knob!("TOLA", 3e-3) && pushes == 0)
                 || !progress.continues(violation)
                 || !budget.allows()
             {

@@ -53,7 +53,8 @@ pub(crate) fn quoted(text: &str) -> String {
 /// The name that `word` is most likely a slip for, within `slips` edits.
 pub(crate) fn nearest<'a>(word: &str, names: &[&'a str], slips: usize) -> Option<&'a str> {
     let word = shortened(word, 40).to_lowercase();
-    let scored = names.iter().map(|name| (strsim::osa_distance(&word, name), *name));
+    let plausible = names.iter().filter(|name| name.len().abs_diff(word.len()) <= slips);
+    let scored = plausible.map(|name| (strsim::osa_distance(&word, name), *name));
     scored.min_by_key(|&(edits, _)| edits).filter(|&(edits, _)| edits <= slips).map(|(_, name)| name)
 }
 

@@ -10,6 +10,10 @@ use crate::error::Flaw;
 use crate::limits;
 use crate::text::{quoted, shortened};
 
+/// No list of ours is longer than a plan's states, so the parse can stop at the first that is.
+const LONGEST: usize = limits::STEPS + 1;
+const _: () = assert!(limits::OBSTACLES <= LONGEST);
+
 /// An index into [`Tree::values`]. An alias is a second use of the same index, never a copy.
 pub(super) type Id = u32;
 
@@ -180,6 +184,16 @@ impl<'text> Builder<'text> {
         self.attach(id, size, at.line)
     }
 
+    fn too_long(&self, open: &Open) -> Flaw {
+        let key = self.pending[..open.first_child].last().and_then(|&key| self.tree.scalar(key));
+        let (what, obstacles, steps) =
+            (key.map_or("this value".to_owned(), quoted), limits::OBSTACLES, limits::STEPS);
+        Flaw::at(
+            open.line,
+            format!("{what} has too many entries; the limits are {obstacles} obstacles and {steps} steps"),
+        )
+    }
+
     fn attach(&mut self, id: Id, size: usize, line: usize) -> Result<(), Flaw> {
         self.count += size;
         if self.count > limits::VALUES {
@@ -187,8 +201,11 @@ impl<'text> Builder<'text> {
                 format!("with its aliases expanded, the file is over the limit of {} values", limits::VALUES);
             return Err(Flaw::at(line, message));
         }
-        if !self.open.is_empty() {
+        if let Some(open) = self.open.last() {
             self.pending.push(id);
+            if self.pending.len() - open.first_child > LONGEST {
+                return Err(self.too_long(open));
+            }
         } else if !matches!(self.tree.values[id as usize].content, Content::Null)
             && self.root.replace(id).is_some()
         {

@@ -1,0 +1,17 @@
+environment:
+  min: [0, 0]
+  max: [10, 10]
+  margin: 0.1
+  obstacles:
+  - type: box
+    center: [5, 12.099499999999999]
+    size: [0.5, 12]
+  - type: box
+    center: [5, -0.09949999999999992]
+    size: [0.5, 12]
+robots:
+- type: double_integrator
+  start: [1, 1, 0, 0]
+  goal: [9, 1, 0, 0]
+  goal_weights: [1, 1, 0, 0]
+  goal_tolerance: 0.5

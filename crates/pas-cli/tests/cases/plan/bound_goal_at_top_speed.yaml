@@ -1,0 +1,7 @@
+environment:
+  min: [0, 0]
+  max: [10, 10]
+robots:
+- type: double_integrator
+  start: [1, 1, 0, 0]
+  goal: [9, 5, 5, 0]

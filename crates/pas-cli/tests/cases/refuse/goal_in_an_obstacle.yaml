@@ -1,0 +1,12 @@
+# says: goal obstacle
+environment:
+  min: [0, 0]
+  max: [10, 10]
+  obstacles:
+  - type: sphere
+    center: [9, 9]
+    size: [1]
+robots:
+- type: double_integrator
+  start: [1, 1, 0, 0]
+  goal: [9, 9, 0, 0]

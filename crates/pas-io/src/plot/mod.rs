@@ -198,14 +198,14 @@ impl<'a> Plot<'a> {
         (across == up && across > 0.0).then(|| region().color(GOAL).shade(0.08).dashed())
     }
 
-    /// The steps at which the robot is drawn: evenly in time, and about a body's length apart.
+    /// The steps at which the robot is drawn: evenly in time, and about its own length apart.
     fn ghosts(&self) -> impl Iterator<Item = usize> {
         let model = self.problem.model();
         let places: Vec<_> = self.plan.states().map(|state| bodies::tracked(model, state)).collect();
         let travel: f64 =
             places.windows(2).map(|w| (0..3).map(|i| (w[1][i] - w[0][i]).powi(2)).sum::<f64>().sqrt()).sum();
-        let reach = model.spec().bodies.iter().map(|body| body.outer_radius()).fold(0.0, f64::max);
-        self.spread(((travel / (1.6 * reach)) as usize).clamp(8, 36))
+        let length: f64 = model.spec().bodies.iter().map(|body| 2.0 * body.outer_radius()).sum();
+        self.spread(((travel / (1.1 * length)) as usize).clamp(10, 36))
     }
 
     /// At most `count + 1` steps, evenly from the first to the last.

@@ -58,6 +58,8 @@ impl Level {
         let (spec, (low, high)) = (problem.model().spec(), problem.bounds());
         let shape = Shape { nx: spec.states.len(), nv: spec.actions.len() + 1 };
         let (stage, coarse) = (hold as f64 * spec.dt, scales.hold as f64 * spec.dt);
+        let hold = if free_time && caution == 1.0 { hold.min(knob!("SUB", 2.0) as usize) } else { hold };
+        let step = if free_time { stage / hold as f64 } else { spec.dt };
         // A free phase keeps some action in hand, for the phase that puts it on the robot's time step.
         let (reserve, stretch) = if free_time {
             (knob!("RESERVE", 0.01) * caution, [knob!("HMIN", 0.3), knob!("HMAX", 3.0)])
@@ -69,7 +71,7 @@ impl Level {
             [c.min + reserve * half, c.max - reserve * half, if half > 0.0 { half.recip() } else { 1.0 }]
         });
         let limits: Vec<_> =
-            inputs.chain([[stretch[0] * spec.dt, stretch[1] * spec.dt, spec.dt.recip()]]).collect();
+            inputs.chain([[stretch[0] * step, stretch[1] * step, step.recip()]]).collect();
         let unit: Vec<_> =
             scales.rate.iter().map(|rate| rate * stage).chain(limits.iter().map(|l| l[2].recip())).collect();
         let (mut columns, mut damping) =

@@ -64,7 +64,7 @@ impl<'a> Repair<'a> {
         let steps = guess.duration() / dt / phase.hold as f64;
         let stages = (steps * phase.stretch - 1e-6).ceil() as usize;
         (1..=MAX_STAGES).contains(&stages).then(|| {
-            self.descent.load(self.problem, &level, guess, stages, dt * steps / stages as f64);
+            self.descent.load(self.problem, &level, guess, stages, guess.duration() / (stages * level.hold) as f64);
             level
         })
     }

@@ -87,7 +87,7 @@ impl Bridge<'_> {
         }
         let (waves, stretch) = (
             f64::from(rng.random_range(1..=3)),
-            1.0 + self.daring * rng.random_range(-0.2..knob!("STRETCH", 0.8)),
+            (self.daring * rng.random_range(-0.2..knob!("STRETCH", 0.6))).exp(),
         );
         let (travel, turning) = (
             route.length() / scales.speed,

@@ -106,7 +106,10 @@ impl Descent {
                     < knob!("BOLD", 1.0)
                         * self.recent.iter().take(knob!("MEM", 3.0) as usize).copied().fold(0.0, f64::max);
             if (!worse || bold)
-                && (self.trial.intrusion < 1.0 || self.point.intrusion >= 1.0 || knob!("GUARD", 1.0) == 0.0)
+                && self.trial.merit().is_finite()
+                && (self.trial.intrusion < 1.0
+                    || self.point.intrusion >= knob!("INTR", 0.5)
+                    || knob!("GUARD", 1.0) == 0.0)
             {
                 let change = if worse { knob!("BINC", 1.5) } else { change };
                 std::mem::swap(&mut self.point, &mut self.trial);

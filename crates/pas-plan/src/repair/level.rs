@@ -70,8 +70,7 @@ impl Level {
             let half = (c.max - c.min) / 2.0;
             [c.min + reserve * half, c.max - reserve * half, if half > 0.0 { half.recip() } else { 1.0 }]
         });
-        let limits: Vec<_> =
-            inputs.chain([[stretch[0] * step, stretch[1] * step, step.recip()]]).collect();
+        let limits: Vec<_> = inputs.chain([[stretch[0] * step, stretch[1] * step, step.recip()]]).collect();
         let unit: Vec<_> =
             scales.rate.iter().map(|rate| rate * stage).chain(limits.iter().map(|l| l[2].recip())).collect();
         let (mut columns, mut damping) =

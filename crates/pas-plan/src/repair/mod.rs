@@ -64,7 +64,13 @@ impl<'a> Repair<'a> {
         let steps = guess.duration() / dt / phase.hold as f64;
         let stages = (steps * phase.stretch - 1e-6).ceil() as usize;
         (1..=MAX_STAGES).contains(&stages).then(|| {
-            self.descent.load(self.problem, &level, guess, stages, guess.duration() / (stages * level.hold) as f64);
+            self.descent.load(
+                self.problem,
+                &level,
+                guess,
+                stages,
+                guess.duration() / (stages * level.hold) as f64,
+            );
             level
         })
     }
@@ -84,6 +90,7 @@ impl<'a> Repair<'a> {
         let (mut progress, mut pushes) =
             (Progress::default(), if guess.hurry { knob!("PUSHES", 8.0) as usize } else { 0 });
         let mut idle = 0;
+        let mut pushed = false;
         if !self.problem.scene().pieces().is_empty() {
             self.descent.anchor = knob!("ANCHOR", 10.0)
                 * (self.descent.point.violation / self.descent.point.stages() as f64).min(1.0);
@@ -99,6 +106,11 @@ impl<'a> Repair<'a> {
             }
             self.iterations += 1;
             let pushing = pushes > 0 && violation < gate;
+            {
+                let l = &mut level.limits[level.shape.nv - 1];
+                l[0] = if pushing || pushed { knob!("HMIN", 0.3) } else { knob!("HFLOOR", 0.9) } / l[2];
+                pushed |= pushing;
+            }
             if pushing {
                 self.descent.damping = self.descent.damping.max(knob!("LPUSH", 0.02));
             }

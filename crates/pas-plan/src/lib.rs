@@ -1,4 +1,4 @@
-//! A kinodynamic motion planner over a tree of trusted polytopic action sets.
+#![doc = include_str!("../README.md")]
 
 mod budget;
 mod check;

@@ -13,6 +13,8 @@ use super::{ComposedSet, MOST_STATES, QueryError, Segment};
 
 /// Row numbers below this are the limits'. The set's own follow, so they are the same in every question.
 const FIRST_SET_ROW: usize = 5 * MOST_STATES;
+/// The row 0 ≤ −1.
+const IMPOSSIBLE_ROW: usize = usize::MAX;
 
 /// A demand on one component of the state at one step: `lower` ≤ its change from the centre's ≤ `upper`.
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +59,9 @@ pub(crate) struct Terms<'a> {
     pub drift: &'a [f64],
     /// How far inside the set the answer stays at each row that stops it.
     pub margin: f64,
+    /// A root mean square of y past which the set counts as empty. The solver's y only grows, so this ends
+    /// a hopeless question early. It must not be used with [`Condensed::pull`].
+    pub ceiling: Option<f64>,
 }
 
 /// One question to a composed set: the nearest point to a centre, within limits on the states.
@@ -271,6 +276,13 @@ impl Rows for Condensed<'_> {
     }
 
     fn violated(&mut self, point: &[f64], tolerance: f64) -> Option<usize> {
+        if self
+            .terms
+            .ceiling
+            .is_some_and(|ceiling| dot(point, point) > ceiling * ceiling * point.len() as f64)
+        {
+            return Some(IMPOSSIBLE_ROW);
+        }
         if let Some(limit) = self.broken_limit(point, tolerance) {
             return Some(limit);
         }
@@ -288,6 +300,9 @@ impl Rows for Condensed<'_> {
 
     /// A guess may name a row that this question lacks. It becomes 0 ≤ 1, which the solver skips.
     fn row(&mut self, id: usize, normal: &mut [f64]) -> f64 {
+        if id == IMPOSSIBLE_ROW {
+            return -1.0;
+        }
         if id >= FIRST_SET_ROW {
             return self.set_row(id - FIRST_SET_ROW, normal).unwrap_or(1.0);
         }

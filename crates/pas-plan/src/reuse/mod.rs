@@ -3,6 +3,7 @@
 mod answer;
 mod cost;
 mod detour;
+mod optimizer;
 mod points;
 mod query;
 mod replan;
@@ -144,7 +145,7 @@ impl PlanSet {
     /// # Errors
     /// If the step does not exist.
     pub fn backward_reachable(&self, step: usize) -> Result<Reachable<'_>, QueryError> {
-        let weights: Vec<f64> = answer::goal_box(&self.problem).iter().map(|half| half.recip()).collect();
+        let weights: Vec<f64> = optimizer::goal_box(&self.problem).iter().map(|half| half.recip()).collect();
         self.composed.backward_reachable(step, &self.problem.goal().state, &weights, 1.0)
     }
 

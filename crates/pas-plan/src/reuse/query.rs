@@ -9,7 +9,7 @@ use crate::{Goal, InputError, QueryError, Solution};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Query {
-    /// Another goal. The new plan arrives when the old one does.
+    /// Another goal.
     pub goal: Option<Goal>,
     /// The state to start from. The default is the plan's own at `step`.
     pub start: Option<Vec<f64>>,
@@ -80,6 +80,9 @@ pub enum NotInSet {
     /// The motions that were found are too far from the plan for the linear model.
     #[error("the motion needed has a dynamics defect of {zeta:.3e}, and the set is trusted up to {zeta_max}")]
     Untrusted { zeta: f64, zeta_max: f64 },
+    /// The solver stopped without a verdict, as it can when the rows all but contradict one another.
+    #[error("the solver found no motion in it, and could not prove that there is none")]
+    Undecided,
     /// A trusted motion was found, but no plan near it passed replay.
     #[error("its motion could not be repaired to pass replay")]
     NotRepaired,

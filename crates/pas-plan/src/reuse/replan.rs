@@ -7,6 +7,7 @@ use pas_param::{ActionSet, Scene, below};
 
 use super::answer::Answer;
 use super::detour::Detours;
+use super::optimizer::Optimizer;
 use super::{PlanSet, Query, Replan, ReuseError};
 use crate::Problem;
 
@@ -15,6 +16,7 @@ impl PlanSet {
     ///
     /// It solves one QP, and checks the optimum's ζ. If that is over ζmax it cuts there and solves again.
     /// It then rolls the optimum out under the set's feedback, and corrects what the true dynamics change.
+    /// If that does not settle, the planner's own repair takes over, which may change the duration.
     ///
     /// # Errors
     /// [`ReuseError::NotInSet`] with the reason if the set has no such plan, and the others for a bad query.
@@ -22,7 +24,8 @@ impl PlanSet {
         let (_span, began) = (tracing::trace_span!("replan").entered(), Instant::now());
         let problem = self.changed_problem(query)?;
         let set = if query.step == 0 { self.set.clone() } else { Arc::new(self.set.tail(query.step)?) };
-        let answer = |set| Answer::new(&problem, set, self.zeta_max, &query.cost)?.find();
+        let answer =
+            |set| Answer::new(&problem, Optimizer::new(&problem, set, &query.cost)?, self.zeta_max).find();
         let mut replan = match &query.obstacles[..] {
             [] => answer(set)?,
             obstacles => around(&set, &Detours::new(&set, self.problem.scene(), obstacles)?, answer)?,

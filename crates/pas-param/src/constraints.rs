@@ -67,8 +67,14 @@ impl Halfspaces {
     pub fn tail(&self, first: usize) -> Self {
         let mut tail = Self::new(self.size);
         tail.reserve(self.len());
-        for (step, normal, offset) in self.iter().filter(|&(step, ..)| step >= first) {
-            tail.push(step - first, |i| normal[i], offset);
+        let mut normals = &self.normals[..];
+        for run in self.places.chunk_by(|a, b| (a.0 >= first) == (b.0 >= first)) {
+            let (these, rest) = normals.split_at(run.len() * self.size);
+            if run[0].0 >= first {
+                tail.normals.extend_from_slice(these);
+                tail.places.extend(run.iter().map(|&(step, offset)| (step - first, offset)));
+            }
+            normals = rest;
         }
         tail
     }

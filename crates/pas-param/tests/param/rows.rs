@@ -154,3 +154,22 @@ fn obstacles_behind_a_nearer_one_add_no_rows() {
     };
     assert_eq!((rows(1), rows(15)), (rows(0) + 20, rows(0) + 20));
 }
+
+#[test]
+fn a_tail_keeps_the_rows_of_its_steps() {
+    let (model, rng) = (robots::build("car1_v0", &[]).unwrap(), &mut rng(10));
+    let nominal = wander(&model, 13, rng);
+    let scene = clutter(&model, &nominal, 40, rng);
+    let (states, actions) = nominal.as_flat();
+    let rest = Trajectory::new(&model, states[5 * 4..].to_vec(), actions[5 * 2..].to_vec()).unwrap();
+    let (tail, rebuilt) =
+        (set_about(&model, &scene, nominal, false).tail(5).unwrap(), set_about(&model, &scene, rest, false));
+    // With no change to the knots the two move alike. The tail also keeps the planes of the step before.
+    for _ in 0..50 {
+        let start = direction(&tail, 1.0, rng)[..4].to_vec();
+        let violation = |set: &ActionSet| {
+            set.violation(&[start.clone(), vec![0.0; set.dimension() - 4]].concat()).unwrap()
+        };
+        assert!((-1e-12..0.05).contains(&(violation(&tail) - violation(&rebuilt))));
+    }
+}

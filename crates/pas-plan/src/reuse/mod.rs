@@ -3,6 +3,7 @@
 mod answer;
 mod cost;
 mod detour;
+mod knots;
 mod optimizer;
 mod points;
 mod query;
@@ -12,20 +13,16 @@ mod saved;
 use std::sync::Arc;
 
 use pas_dyn::Trajectory;
-use pas_param::{ActionSet, PiecewiseLinear, SetOptions};
+use pas_param::{ActionSet, SetOptions};
 use pas_trust::{Trust, TrustError, TrustOptions, TrustedSet};
 
 pub use cost::Cost;
+use knots::Knots;
 pub use points::Motion;
 pub use query::{NotInSet, Query, Replan, ReuseError};
 pub use saved::SavedSet;
 
 use crate::{ComposedSet, Export, InputError, Problem, QueryError, Reachable, TOLERANCE, check};
-
-/// The default basis has at most this many coefficients, which keeps sampling and the guarantee affordable.
-const MOST_COEFFICIENTS: usize = 128;
-/// A set may have this many, which keeps its dense forms within memory.
-const COEFFICIENT_LIMIT: usize = 2048;
 
 /// A convex family of motions around a verified plan, which is its γ = 0.
 ///
@@ -38,7 +35,7 @@ pub struct PlanSet {
     set: Arc<ActionSet>,
     /// The same set, from the plan's start.
     composed: ComposedSet,
-    knots: usize,
+    knots: Knots,
     trust: Trust,
     zeta_max: f64,
 }
@@ -46,39 +43,22 @@ pub struct PlanSet {
 impl PlanSet {
     /// The set around any planner's plan. [`Solution::set`](crate::Solution::set) builds the same.
     ///
-    /// It has 2.5 √N knots for N steps, and at most 128 coefficients.
+    /// It has about 2 √N knots for N steps, more where an action leaves or meets a bound, and at most
+    /// 128 coefficients.
     ///
     /// # Errors
     /// If `plan` is not valid for `problem`.
     pub fn new(problem: &Problem, plan: &Trajectory) -> Result<Self, ReuseError> {
-        let knots = (2.5 * (plan.len() as f64).sqrt()).ceil() as usize;
-        Self::with_knots(problem, plan, knots.clamp(1, MOST_COEFFICIENTS / problem.model().actions()))
+        let nominal = replayed(problem, plan)?;
+        Self::around(problem, Knots::fitted(problem.model(), &nominal), nominal)
     }
 
-    /// As [`new`](Self::new), with `knots` knots. More knots hold more motions, and queries take longer.
+    /// As [`new`](Self::new), with `knots` evenly spaced knots. More hold more motions, and queries take longer.
     ///
     /// # Errors
     /// If `plan` is not valid for `problem`, or there are no knots or over 2,048 coefficients.
     pub fn with_knots(problem: &Problem, plan: &Trajectory, knots: usize) -> Result<Self, ReuseError> {
-        let (model, most) = (problem.model(), COEFFICIENT_LIMIT / problem.model().actions());
-        if !(1..=most).contains(&knots) {
-            return Err(InputError::new("knots", knots, format!("use from 1 to {most}")).into());
-        }
-        if let Some(fault) = check(problem, plan, TOLERANCE)?.first() {
-            return Err(InputError::new(
-                "the plan",
-                format_args!("not valid for this problem"),
-                fault.to_string(),
-            )
-            .into());
-        }
-        // A plan from elsewhere may have its angles wrapped, and its replay does not.
-        let nominal = Trajectory::replay(model, problem.start(), plan.as_flat().1.into())
-            .expect("the check replayed it");
-        let options = SetOptions::default().with_feedback(true);
-        let set = ActionSet::new(model, problem.scene(), nominal, &PiecewiseLinear::new(knots), &options)?;
-        let trust = if model.spec().linear { Trust::Exact } else { Trust::Cut };
-        Self::assemble(problem, knots, TrustedSet::from_parts(set, trust, TrustOptions::default().zeta_max)?)
+        Self::around(problem, Knots::even(problem.model(), knots, plan.len())?, replayed(problem, plan)?)
     }
 
     /// This set after `options.rounds` rounds of sampling and cutting, with `options.zeta_max` as its ζmax.
@@ -149,17 +129,37 @@ impl PlanSet {
         self.composed.backward_reachable(step, &self.problem.goal().state, &weights, 1.0)
     }
 
+    fn around(problem: &Problem, knots: Knots, nominal: Trajectory) -> Result<Self, ReuseError> {
+        let (model, options) = (problem.model(), SetOptions::default().with_feedback(true));
+        let set = ActionSet::new(model, problem.scene(), nominal, &knots, &options)?;
+        let trust = if model.spec().linear { Trust::Exact } else { Trust::Cut };
+        Self::assemble(problem, knots, TrustedSet::from_parts(set, trust, TrustOptions::default().zeta_max)?)
+    }
+
     fn refine(
         &self,
         options: &TrustOptions,
         work: fn(ActionSet, &TrustOptions) -> Result<TrustedSet, TrustError>,
     ) -> Result<Self, ReuseError> {
-        Self::assemble(&self.problem, self.knots, work(ActionSet::clone(&self.set), options)?)
+        Self::assemble(&self.problem, self.knots.clone(), work(ActionSet::clone(&self.set), options)?)
     }
 
-    fn assemble(problem: &Problem, knots: usize, trusted: TrustedSet) -> Result<Self, ReuseError> {
+    fn assemble(problem: &Problem, knots: Knots, trusted: TrustedSet) -> Result<Self, ReuseError> {
         let (trust, zeta_max, set) = (trusted.trust(), trusted.zeta_max(), Arc::new(trusted.into_set()));
         let composed = ComposedSet::root(problem.model(), problem.start())?.append(set.clone())?;
         Ok(Self { problem: problem.clone(), set, composed, knots, trust, zeta_max })
     }
+}
+
+/// The replay of a valid plan. A plan from elsewhere may have its angles wrapped, and its replay does not.
+fn replayed(problem: &Problem, plan: &Trajectory) -> Result<Trajectory, InputError> {
+    if let Some(fault) = check(problem, plan, TOLERANCE)?.first() {
+        return Err(InputError::new(
+            "the plan",
+            format_args!("not valid for this problem"),
+            fault.to_string(),
+        ));
+    }
+    Ok(Trajectory::replay(problem.model(), problem.start(), plan.as_flat().1.into())
+        .expect("the check replayed it"))
 }

@@ -14,11 +14,13 @@ use crate::{ComposedSet, Problem, QueryError, Workspace};
 
 /// The share of the goal's box that a query aims within. The rest is for what the linear model misses.
 const AIM_IF_LINEAR: f64 = 0.99;
-const AIM_IF_NONLINEAR: f64 = 0.5;
+const AIM_IF_NONLINEAR: f64 = 0.8;
 /// The cost of missing the goal by its box's half-width, when no motion ends in the box.
 const PULL: f64 = 10.0;
 /// No useful motion has its knots, on average, this many times their scale from the plan's.
 const CEILING: f64 = 10.0;
+/// Past this many times their room, the knots that were held still have to move, and are better set free.
+const CEILING_IF_EASED: f64 = 1e3;
 const ITERATIONS_PER_COORDINATE: usize = 8;
 
 /// The half-widths of a box inside the goal, infinite for a free component.
@@ -149,7 +151,8 @@ impl<'a> Optimizer<'a> {
         let Workspace { solver, buffers, .. } = &mut self.workspace;
         buffers.centre.clone_from(&self.centre);
         let metric = self.bowl.as_ref().map(|bowl| &bowl.metric);
-        let ceiling = (metric.is_none() && aim != Aim::AsNearAsPossible).then_some(CEILING);
+        let ceiling = if eased { CEILING_IF_EASED } else { CEILING };
+        let ceiling = (metric.is_none() && aim != Aim::AsNearAsPossible).then_some(ceiling);
         let terms = Terms { free_start: false, eased, metric, drift, margin, ceiling };
         let mut question = Condensed::new(&chain, terms, buffers);
         match aim {

@@ -4,7 +4,7 @@ use pas_dyn::Trajectory;
 use pas_trust::{Trust, TrustedSet};
 use serde::{Deserialize, Serialize};
 
-use super::{PlanSet, ReuseError};
+use super::{Knots, PlanSet, ReuseError, replayed};
 use crate::{InputError, Problem};
 
 /// The version that is written, and the only one that is read.
@@ -21,7 +21,8 @@ const AGREEMENT: f64 = 1e-6;
 pub struct SavedSet {
     format: u32,
     robot: String,
-    knots: usize,
+    /// The step of each knot.
+    knots: Vec<usize>,
     zeta_max: f64,
     /// ε and δ, if the set passed the test for them.
     guarantee: Option<[f64; 2]>,
@@ -44,7 +45,7 @@ impl PlanSet {
         SavedSet {
             format: FORMAT,
             robot: self.problem.model().spec().name.clone(),
-            knots: self.knots,
+            knots: self.knots.0.clone(),
             zeta_max: self.zeta_max,
             guarantee: if let Trust::Guaranteed { epsilon, delta } = self.trust {
                 Some([epsilon, delta])
@@ -67,7 +68,8 @@ impl PlanSet {
     /// # Errors
     /// If the format is another version, a number is out of range, or the set was saved for another problem.
     pub fn load(saved: &SavedSet, problem: &Problem) -> Result<Self, ReuseError> {
-        let loaded = Self::with_knots(problem, &saved.plan(problem)?, saved.knots)?;
+        let plan = replayed(problem, &saved.plan(problem)?)?;
+        let loaded = Self::around(problem, Knots::checked(problem.model(), &saved.knots, plan.len())?, plan)?;
         let mut set = pas_param::ActionSet::clone(&loaded.set);
         let rows = set.implicit().digest();
         if !saved.rows.is_finite() || (saved.rows - rows).abs() > AGREEMENT * (1.0 + rows.abs()) {
@@ -89,7 +91,7 @@ impl PlanSet {
             (Trust::Cut, Some([epsilon, delta])) => Trust::Guaranteed { epsilon, delta },
             (trust, _) => trust,
         };
-        Self::assemble(problem, saved.knots, TrustedSet::from_parts(set, trust, saved.zeta_max)?)
+        Self::assemble(problem, loaded.knots, TrustedSet::from_parts(set, trust, saved.zeta_max)?)
     }
 }
 

@@ -148,7 +148,9 @@ fn a_spoiled_or_misplaced_saved_set_is_refused() {
     for (key, value, word) in [
         ("format", json!(2), "format"),
         ("robot", json!("cartpole"), "robot"),
-        ("knots", json!(1_000_000_000), "knots"),
+        ("knots", json!([0, 1_000_000_000]), "knots"),
+        ("knots", json!([3, 2]), "knots"),
+        ("knots", json!([]), "knots"),
         ("zeta_max", json!(-1.0), "zeta_max"),
         ("actions", json!([[1.0]]), "action 0"),
         ("actions", json!([[1.0, 1.0]]), "from the goal"),

@@ -24,17 +24,26 @@ fn assert_trusted(set: &PlanSet, motion: &Motion) {
     assert!(largest_difference(motion.trajectory.state(0), set.problem().start()) < 1e-12);
 }
 
-fn swing_up(knots: usize) -> PlanSet {
-    let solution = solved(&cartpole());
-    PlanSet::with_knots(solution.problem(), solution.trajectory(), knots).unwrap()
+/// A cartpole that pumps its pole towards the horizontal, with its goal where that ends.
+fn swing(knots: usize) -> PlanSet {
+    let up = cartpole();
+    let forces = (0..120).map(|step| 4.0 * (0.015 * 4.6 * f64::from(step)).cos()).collect();
+    let plan = Trajectory::replay(up.model(), up.start(), forces).unwrap();
+    let goal = Goal::new(plan.end()).with_weights(&[0.0, 1.0, 1.0, 1.0]).with_tolerance(0.1);
+    PlanSet::with_knots(
+        &Problem::new(up.model().clone(), up.scene().clone(), up.start(), goal).unwrap(),
+        &plan,
+        knots,
+    )
+    .unwrap()
 }
 
 #[test]
 fn the_papers_single_round_leaves_an_untrusted_optimum_and_our_query_does_not() {
-    let set = swing_up(20).cut(&TrustOptions::paper()).unwrap();
+    let set = swing(20).cut(&TrustOptions::paper()).unwrap();
     let root = ComposedSet::root(set.problem().model(), set.problem().start()).unwrap();
     let published = root.append(set.action_set().clone()).unwrap();
-    let (target, weights) = ([0.0, 2.5, 0.0, -15.0], [0.0, 1.0, 1.0, 1.0]);
+    let (target, weights) = ([0.0; 4], [0.0, 1.0, 0.1, 0.1]);
 
     let optimum = published.project(&target, &weights, Solver::Native, Limits::default()).unwrap();
     let unchecked = zeta(&set, &published.trajectory(&optimum.coordinates).unwrap());
@@ -45,9 +54,9 @@ fn the_papers_single_round_leaves_an_untrusted_optimum_and_our_query_does_not() 
 
     let ours = set.project(&target, &weights, Solver::Native).unwrap();
     assert_trusted(&set, &ours);
-    let miss = |end: &[f64]| (end[3] - target[3]).abs();
+    let miss = |end: &[f64]| pas_dyn::wrap_angle(end[1] - target[1]).abs();
     assert!(
-        miss(ours.trajectory.end()) < miss(set.plan().end()) - 1.0,
+        miss(ours.trajectory.end()) < miss(set.plan().end()) - 0.2,
         "it must not buy trust by staying put"
     );
     println!(
@@ -62,7 +71,7 @@ fn a_sets_type_tells_what_it_promises_and_a_guarantee_holds_on_fresh_points() {
     let mut options = TrustOptions::default();
     options.epsilon = 0.05;
     assert_eq!(solved(&discs()).set().unwrap().guarantee(&options).unwrap().trust(), Trust::Exact);
-    let set = swing_up(6);
+    let set = swing(6);
     assert_eq!(set.trust(), Trust::Cut);
     let guaranteed = set.guarantee(&options).unwrap();
     assert_eq!(guaranteed.trust(), Trust::Guaranteed { epsilon: 0.05, delta: 0.05 });
@@ -84,7 +93,7 @@ fn a_sets_type_tells_what_it_promises_and_a_guarantee_holds_on_fresh_points() {
 
 #[test]
 fn samples_are_trusted_varied_and_repeatable() {
-    for set in [swing_up(10), solved(&discs()).set().unwrap().clone()] {
+    for set in [swing(10), solved(&discs()).set().unwrap().clone()] {
         let samples = set.sample(20, 3).unwrap();
         samples.iter().for_each(|motion| assert_trusted(&set, motion));
         assert!(
@@ -102,21 +111,23 @@ fn samples_are_trusted_varied_and_repeatable() {
 
 #[test]
 fn tubes_hold_the_plan_and_the_backward_one_ends_in_the_goal() {
-    let set = swing_up(12);
+    let set = swing(12);
     let (step, last) = (set.plan().len() / 2, set.plan().len());
     let (outline, reachable) = (set.outline(step, [1, 3], 12).unwrap(), set.reachable(step).unwrap());
     assert!(reachable.contains(set.plan().state(step), 1e-9).unwrap());
     let widest = outline.iter().map(|corner| corner[1]).fold(f64::NEG_INFINITY, f64::max);
     assert!(set.plan().state(step)[3] + 0.05 < widest);
     assert!(widest <= reachable.support(&[0.0, 0.0, 0.0, 1.0], Solver::Native).unwrap() + 1e-6);
-    let fastest =
-        |step| set.backward_reachable(step).unwrap().support(&[0.0, 0.0, 0.0, 1.0], Solver::Native).unwrap();
-    assert!((fastest(last) - 0.1 / 3_f64.sqrt()).abs() < 1e-6 && fastest(last - 10).abs() > 0.1);
+    let fastest = |step| {
+        set.backward_reachable(step).unwrap().support(&[0.0, 0.0, 0.0, 1.0], Solver::Native).unwrap()
+            - set.plan().state(step)[3]
+    };
+    assert!((fastest(last) - 0.1 / 3_f64.sqrt()).abs() < 1e-6 && fastest(last - 10) > 0.1);
 }
 
 #[test]
 fn an_export_describes_the_same_set() {
-    let set = swing_up(8);
+    let set = swing(8);
     let (export, motion) = (set.export(), set.sample(1, 0).unwrap().remove(0));
     assert!(export.a.iter().zip(&export.b).all(|(row, offset)| dot(row, &motion.gamma) <= offset + 1e-9));
     let end = export.state_maps.last().unwrap().iter().zip(export.states.last().unwrap());
@@ -129,9 +140,9 @@ fn an_export_describes_the_same_set() {
 fn a_saved_set_loads_as_it_was() {
     let mut options = TrustOptions::default();
     (options.epsilon, options.zeta_max) = (0.1, 0.02);
-    let set = swing_up(6).guarantee(&options).unwrap();
+    let set = swing(6).guarantee(&options).unwrap();
     let text = serde_json::to_string(&set.save()).unwrap();
-    let loaded = PlanSet::load(&serde_json::from_str(&text).unwrap(), &cartpole()).unwrap();
+    let loaded = PlanSet::load(&serde_json::from_str(&text).unwrap(), set.problem()).unwrap();
     assert_eq!((loaded.trust(), loaded.zeta_max()), (Trust::Guaranteed { epsilon: 0.1, delta: 0.05 }, 0.02));
     assert_eq!(loaded.export(), set.export());
 }

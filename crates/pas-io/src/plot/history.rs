@@ -46,6 +46,14 @@ fn chart(
     let dt = plot.problem.model().dt();
     let time = Axis::linear("time (s)").range(0.0, plot.plan.len().max(1) as f64 * dt);
     let joints = plot.joints.iter().map(|&k| Mark::vertical(k as f64 * dt).color(Color::GREY).weight(0.25));
+    // The edge of a huge workspace would flatten the line to nothing.
+    let first = series(group.start);
+    let (low, high) =
+        first.iter().fold((f64::NAN, f64::NAN), |(low, high), [_, y]| (y.min(low), y.max(high)));
+    let is_position = coordinates[group.start].kind == Kind::Position;
+    let remote =
+        |bound: &f64| is_position && high > low && (low - bound).max(bound - high) > 30.0 * (high - low);
+    let bounds = bounds.into_iter().filter(|bound| !remote(bound));
     let lines = group
         .enumerate()
         .map(|(n, i)| Mark::line(series(i)).color(Color::series(n)).weight(1.3).label(&coordinates[i].name));

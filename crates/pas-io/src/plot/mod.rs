@@ -21,6 +21,8 @@ const FRAMES: usize = 240;
 /// The tube is drawn at this many steps, each as a polygon with this many corners.
 const SLICES: usize = 16;
 const CORNERS: usize = 20;
+/// A slice's cost grows with the plan's length, so slices times steps stays below this.
+const TUBE_WORK: usize = 16_000;
 
 /// A picture of a plan.
 #[derive(Clone, Debug)]
@@ -64,9 +66,12 @@ impl<'a> Plot<'a> {
             _ => Vec::from_iter(plot.phase_plane()),
         };
         // A slice that the solver cannot outline is left out, since the plan is worth drawing without it.
-        if let Ok(set) = solution.set() {
+        let count = SLICES.min(TUBE_WORK / plan.len().max(1));
+        if count > 0
+            && let Ok(set) = solution.set()
+        {
             let slices =
-                plot.spread(SLICES).skip(1).flat_map(|step| planes.iter().map(move |&plane| (step, plane)));
+                plot.spread(count).skip(1).flat_map(|step| planes.iter().map(move |&plane| (step, plane)));
             plot.tubes = slices
                 .filter_map(|(step, plane)| Some((plane, set.outline(step, plane, CORNERS).ok()?)))
                 .collect();
@@ -111,7 +116,12 @@ impl<'a> Plot<'a> {
     fn frame(&self) -> Frame {
         let (model, scene) = (self.problem.model(), self.problem.scene());
         let places: Vec<_> = self.plan.states().map(|state| bodies::tracked(model, state)).collect();
-        Frame::around(scene, &places, if scene.dims() == 1 { 0.1 } else { 3.0 })
+        let [near, whole] = [0.6, f64::INFINITY].map(|reach| Frame::around(scene, &places, reach));
+        match scene.dims() {
+            1 => Frame::around(scene, &places, 0.1),
+            _ if whole.size() > 5.0 * near.size() => near,
+            _ => whole,
+        }
     }
 
     /// The goal, with the plan's own last values in the components that are free.

@@ -55,7 +55,9 @@ impl Forms {
             if first.saturating_add(length) > variables {
                 return Err(SolveError::OutOfRange { part: part(), first, length, variables });
             }
-            if let Some(&value) = coefficients.iter().find(|value| !value.is_finite()) {
+            // The inner product vectorises, and is finite only if every coefficient is.
+            if !dot(coefficients, coefficients).is_finite()
+                && let Some(&value) = coefficients.iter().find(|value| !value.is_finite()) {
                 return Err(SolveError::NotFinite { part: part(), value });
             }
         }

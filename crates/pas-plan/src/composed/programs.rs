@@ -88,13 +88,20 @@ impl ComposedSet {
     }
 
     pub(super) fn program_with_free_start(&self, extra: usize) -> Program {
-        let (mut program, polytope) = (Program::new(self.dimension().saturating_add(extra)), self.polytope());
-        // A bound's two sides are adjacent and opposite, and go to the solver as one row.
-        let mut rows = polytope.rows().peekable();
-        while let Some((normal, upper)) = rows.next() {
-            let opposite = rows.next_if(|(next, _)| next.iter().zip(normal).all(|(a, b)| *a == -b));
-            program.add_row(0, normal, opposite.map_or(f64::NEG_INFINITY, |(_, offset)| -offset), upper);
-        }
+        let mut program = Program::new(self.dimension().saturating_add(extra));
+        let (mut row, mut spans) = (vec![0.0; self.dimension()], self.segments.iter());
+        self.for_each_lift(|lift| {
+            // No row involves a later segment's knots.
+            let (polytope, used) = (lift.set.polytope(), spans.next().map_or(0, |segment| segment.knots.end));
+            // A bound's two sides are adjacent and opposite, and go to the solver as one row.
+            let mut rows = polytope.rows().peekable();
+            while let Some((normal, upper)) = rows.next() {
+                let opposite = rows.next_if(|(next, _)| next.iter().zip(normal).all(|(a, b)| *a == -b));
+                let lower = opposite.map_or(f64::NEG_INFINITY, |(_, offset)| -offset);
+                let constant = lift.form(normal, &mut row);
+                program.add_row(0, &row[..used], lower - constant, upper - constant);
+            }
+        });
         program
     }
 

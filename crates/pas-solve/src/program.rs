@@ -57,7 +57,8 @@ impl Forms {
             }
             // The inner product vectorises, and is finite only if every coefficient is.
             if !dot(coefficients, coefficients).is_finite()
-                && let Some(&value) = coefficients.iter().find(|value| !value.is_finite()) {
+                && let Some(&value) = coefficients.iter().find(|value| !value.is_finite())
+            {
                 return Err(SolveError::NotFinite { part: part(), value });
             }
         }

@@ -26,6 +26,9 @@ use steer::Steering;
 /// The most entries in a node's LP, and in all the tree's maps. They keep a search within its memory.
 const MOST_LP_ENTRIES: usize = 8_000_000;
 const MOST_MAP_ENTRIES: usize = 40_000_000;
+const TARGET_DRAWS: usize = 16;
+/// How far from the seed towards its node's nominal each attempt to steer starts.
+const RETREATS: [f64; 3] = [0.0, 0.5, 1.0];
 
 struct Node {
     /// C_v.
@@ -103,7 +106,14 @@ impl<'a> Paper<'a> {
         self.candidate.map(|(set, motion)| PaperRecord::new(set, motion, &self.timings))
     }
 
-    /// x_rand: uniform within the bounds, or within a manoeuvre of the start where there are none.
+    /// x_rand: a random state, drawn again a few times while it is in an obstacle.
+    fn random_target(&self, rng: &mut Rng) -> Vec<f64> {
+        let mut draws = std::iter::repeat_with(|| self.random_state(rng)).take(TARGET_DRAWS);
+        let free = draws.find(|state| self.planner.problem.clearance(state) >= 0.0);
+        free.unwrap_or_else(|| self.random_state(rng))
+    }
+
+    /// Uniform within the bounds, or within a manoeuvre of the start where there are none.
     fn random_state(&self, rng: &mut Rng) -> Vec<f64> {
         let (problem, span) = (self.planner.problem, &self.planner.scales.span);
         let (spec, (low, high)) = (problem.model().spec(), problem.bounds());
@@ -163,7 +173,7 @@ impl Strategy for Paper<'_> {
         self.expansions += 1;
         let problem = self.planner.problem;
         let at_goal = self.expansions == 1 || rng.random_bool(self.settings.goal_bias);
-        let target = if at_goal { problem.goal().state.clone() } else { self.random_state(rng) };
+        let target = if at_goal { problem.goal().state.clone() } else { self.random_target(rng) };
         let open = self
             .nodes
             .iter()
@@ -183,18 +193,29 @@ impl Strategy for Paper<'_> {
         Ok(self.solve_projection(&set.clone(), target)?.map(|point| point.end))
     }
 
+    /// A seed is an extreme point, and often moves too fast at an obstacle for any rollout to last. The
+    /// terminal set is convex and holds its own nominal's end, so steering then retreats towards that.
     fn steer(
         &mut self,
-        (_, target): &Self::Choice,
+        (node, target): &Self::Choice,
         seed: &Self::Seed,
         rng: &mut Rng,
     ) -> Result<Option<Trajectory>, PlanError> {
-        let nominal =
-            self.steering.steer(&self.settings, &self.planner.options.backend, [seed, target], rng)?;
-        if nominal.as_ref().is_none_or(|nominal| nominal.len() < self.settings.steps) {
-            self.observe(Event::Blocked);
+        let inner =
+            self.nodes[*node].set.segments().next_back().map_or(&seed[..], |last| last.nominal().end());
+        let mut longest: Option<Trajectory> = None;
+        for share in RETREATS {
+            let start: Vec<f64> =
+                seed.iter().zip(inner).map(|(seed, inner)| seed + share * (inner - seed)).collect();
+            let nominal =
+                self.steering.steer(&self.settings, &self.planner.options.backend, [&start, target], rng)?;
+            if nominal.as_ref().is_some_and(|nominal| nominal.len() == self.settings.steps) {
+                return Ok(nominal);
+            }
+            longest = nominal.into_iter().chain(longest).max_by_key(Trajectory::len);
         }
-        Ok(nominal)
+        self.observe(Event::Blocked);
+        Ok(longest)
     }
 
     /// Builds the child's set (eq. 23), and caches its point closest to the goal.

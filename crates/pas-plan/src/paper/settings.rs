@@ -54,7 +54,7 @@ impl PaperSettings {
             bisections: 12,
             zeta_max: 0.05,
             expansions: 500,
-            goal_bias: 0.2,
+            goal_bias: 0.1,
             minimum_effort: false,
             adaptive: false,
         };

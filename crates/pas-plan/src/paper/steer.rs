@@ -30,7 +30,7 @@ impl<'a> Steering<'a> {
     }
 
     /// The rollout from `seed` that ends nearest `target`, among those that keep every bound and margin.
-    /// If none does, the nearest of what comes before each one's first fault.
+    /// If none does, those that last half the horizon count, up to their first fault.
     pub fn steer(
         &mut self,
         settings: &PaperSettings,
@@ -44,7 +44,9 @@ impl<'a> Steering<'a> {
         self.lanes.run_drawn(backend, blocks, true)?;
 
         let mut end = seed.to_vec();
-        let lanes = (0..blocks).flat_map(|block| self.lanes.lanes(block)).filter(|lane| lane.stages > 0);
+        let lanes = (0..blocks)
+            .flat_map(|block| self.lanes.lanes(block))
+            .filter(|lane| 2 * lane.stages >= settings.steps);
         let rank = |lane: Lane| {
             self.lanes.state(lane, &mut end);
             let distance = weighted_distance(self.problem, &self.weights, &end, target);

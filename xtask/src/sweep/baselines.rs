@@ -1,6 +1,6 @@
 //! One set against direct sampling and against a nonlinear program (the paper's figure 6).
 //!
-//! All three start from the same steering batch, whose best rollout is sampling's answer.
+//! All start from the same steering batch, whose best rollout is sampling's answer.
 
 use std::time::Instant;
 
@@ -12,14 +12,14 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Sweep;
-use super::cartpole::with_horizon;
+use super::cartpole::{MANY_ROUNDS, shape};
 use super::table::{Row, Table};
 use super::trial::replay_error;
 use crate::stats::median;
 
 const KNOTS: usize = 40;
 const HORIZONS_S: [f64; 4] = [1.5, 2.0, 2.5, 3.0];
-const METHODS: [&str; 3] = ["sampling", "set", "nlp"];
+const METHODS: [&str; 4] = ["sampling", "set", "set cut 5 times", "nlp"];
 
 const RESTARTS: usize = 8;
 /// How far, in newtons, a restart moves each knot at most.
@@ -46,7 +46,7 @@ struct Answer {
 
 pub fn run(sweep: &Sweep, problem: &Problem, solver: Solver, trials: u64) -> Result<()> {
     let results = sweep.grid("baselines", &HORIZONS_S, trials, |&seconds, seed| {
-        compare(problem, with_horizon(problem, KNOTS, seconds), solver, seed)
+        compare(problem, shape(KNOTS, seconds, 1).settings(problem), solver, seed)
     })?;
     let typical = |row: usize, method: usize, of: fn(&Answer) -> f64| {
         median(results[row].iter().map(|answers| of(&answers[method])))
@@ -88,12 +88,12 @@ pub fn run(sweep: &Sweep, problem: &Problem, solver: Solver, trials: u64) -> Res
     ];
     sweep.draw(
         "cartpole-baselines",
-        &Figure::grid("One set against sampling and the NLP, before repair", 3, charts),
+        &Figure::grid("One set against sampling and the NLP, before repair", 2, charts),
     )
 }
 
 /// The answers of [`METHODS`].
-fn compare(problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64) -> Result<[Answer; 3]> {
+fn compare(problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64) -> Result<[Answer; 4]> {
     let build = |cut_rounds| {
         let (mut settings, began) = (settings, Instant::now());
         settings.cut_rounds = cut_rounds;
@@ -111,19 +111,22 @@ fn compare(problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64
             ms: time.as_secs_f64() * 1e3,
         })
     };
-    let ((uncut, shared), (trusted, with_cuts)) = (build(0)?, build(settings.cut_rounds)?);
+    let (uncut, shared) = build(0)?;
     let weights = problem.goal().weights.clone().unwrap_or_else(|| vec![1.0; problem.model().states()]);
-
-    let began = Instant::now();
-    let optimum = trusted.project(&problem.goal().state, &weights, solver, Limits::default())?;
-    let set_time = began.elapsed() + with_cuts.saturating_sub(shared);
+    let project = |cut_rounds| {
+        let ((set, with_cuts), began) = (build(cut_rounds)?, Instant::now());
+        let optimum = set.project(&problem.goal().state, &weights, solver, Limits::default())?;
+        judge(&set, &optimum.coordinates, began.elapsed() + with_cuts.saturating_sub(shared))
+    };
+    let (once, often) = (project(settings.cut_rounds)?, project(MANY_ROUNDS)?);
     let began = Instant::now();
     let searched = Nlp { problem, set: &uncut, rows: uncut.program(0), weights, zeta_max: settings.zeta_max }
         .search(seed)?;
     let nlp_time = began.elapsed();
     Ok([
         judge(&uncut, &vec![0.0; uncut.dimension()], std::time::Duration::ZERO)?,
-        judge(&trusted, &optimum.coordinates, set_time)?,
+        once,
+        often,
         judge(&uncut, &searched, nlp_time)?,
     ])
 }

@@ -19,30 +19,40 @@ const OMPL_SECONDS: f64 = 30.0;
 const OMPL_TRIALS: u64 = 3;
 const ZETA_MAXES: [f64; 8] = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0];
 
-/// A row of Table II.
-struct Published {
+/// The most rounds of cuts in the paper. Experiments are run again with these, to show what one round leaves.
+pub(super) const MANY_ROUNDS: usize = 5;
+
+/// How each set is built.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
     knots: usize,
     horizon_s: f64,
     cut_rounds: usize,
-    /// Expansions, depth, total, build and LP milliseconds, and residual.
-    figures: [f64; 6],
 }
 
-const TABLE_II: [Published; 6] = [
-    Published { knots: 20, horizon_s: 0.75, cut_rounds: 1, figures: [41.5, 5.0, 1297.0, 8.1, 21.2, 0.016] },
-    Published { knots: 30, horizon_s: 1.5, cut_rounds: 1, figures: [5.5, 2.0, 184.0, 16.3, 18.8, 0.024] },
-    Published { knots: 10, horizon_s: 3.0, cut_rounds: 1, figures: [1.0, 1.0, 26.0, 19.0, 3.7, 0.001] },
-    Published { knots: 20, horizon_s: 3.0, cut_rounds: 1, figures: [1.5, 1.0, 44.0, 24.9, 6.9, 0.006] },
-    Published { knots: 20, horizon_s: 3.0, cut_rounds: 5, figures: [2.0, 1.5, 154.0, 88.6, 10.5, 0.003] },
-    Published { knots: 20, horizon_s: 4.0, cut_rounds: 1, figures: [1.0, 1.0, 42.0, 28.5, 6.5, 0.006] },
+pub(super) const fn shape(knots: usize, horizon_s: f64, cut_rounds: usize) -> Shape {
+    Shape { knots, horizon_s, cut_rounds }
+}
+
+/// Table II: expansions, depth, total, build and LP milliseconds, and residual.
+const TABLE_II: [(Shape, [f64; 6]); 6] = [
+    (shape(20, 0.75, 1), [41.5, 5.0, 1297.0, 8.1, 21.2, 0.016]),
+    (shape(30, 1.5, 1), [5.5, 2.0, 184.0, 16.3, 18.8, 0.024]),
+    (shape(10, 3.0, 1), [1.0, 1.0, 26.0, 19.0, 3.7, 0.001]),
+    (shape(20, 3.0, 1), [1.5, 1.0, 44.0, 24.9, 6.9, 0.006]),
+    (shape(20, 3.0, 5), [2.0, 1.5, 154.0, 88.6, 10.5, 0.003]),
+    (shape(20, 4.0, 1), [1.0, 1.0, 42.0, 28.5, 6.5, 0.006]),
 ];
+/// Horizons that are too short for the sets to reach far.
+const POOR_SHAPES: [Shape; 2] = [shape(10, 0.15, 1), shape(10, 0.3, MANY_ROUNDS)];
 /// The row that holds the preset's own settings.
 const DEFAULT_ROW: usize = 3;
 
-impl Published {
-    fn settings(&self, problem: &Problem) -> PaperSettings {
-        let mut settings = with_horizon(problem, self.knots, self.horizon_s);
-        settings.cut_rounds = self.cut_rounds;
+impl Shape {
+    pub fn settings(&self, problem: &Problem) -> PaperSettings {
+        let mut settings = PaperSettings::published(problem.model());
+        (settings.knots, settings.cut_rounds) = (self.knots, self.cut_rounds);
+        settings.steps = (self.horizon_s / problem.model().dt()).round() as usize;
         settings
     }
 
@@ -60,12 +70,6 @@ pub fn swing_up() -> Result<Problem> {
     Ok(Problem::new(robots::build("cartpole", &[])?, scene, &[0.0, PI, 0.0, 0.0], goal)?)
 }
 
-pub(super) fn with_horizon(problem: &Problem, knots: usize, seconds: f64) -> PaperSettings {
-    let mut settings = PaperSettings::published(problem.model());
-    (settings.knots, settings.steps) = (knots, (seconds / problem.model().dt()).round() as usize);
-    settings
-}
-
 /// The sweep's options, with what all of its experiments share.
 struct Experiments<'a> {
     sweep: &'a Sweep,
@@ -77,13 +81,13 @@ struct Experiments<'a> {
 pub fn run(sweep: &Sweep, solver: Solver) -> Result<()> {
     let (problem, trials) = (swing_up()?, sweep.trials.unwrap_or(20));
     let experiments = Experiments { sweep, problem: problem.clone(), solver, trials };
-    let fixed = experiments.table_two()?;
+    let table = experiments.table_two()?;
     baselines::run(sweep, &problem, solver, trials)?;
     experiments.tolerances()?;
-    experiments.adaptive_trust(&fixed)?;
+    experiments.adaptive_trust()?;
     pictures::swing_up(sweep, &problem, solver)?;
     crate::trust::run(&sweep.out)?;
-    experiments.race_ompl(&fixed[DEFAULT_ROW])
+    experiments.race_ompl(&table[DEFAULT_ROW])
 }
 
 /// Adds the three goal errors, as medians.
@@ -101,18 +105,18 @@ impl Experiments<'_> {
     }
 
     fn table_two(&self) -> Result<Vec<Vec<Trial>>> {
-        let (settings, out) = (TABLE_II.map(|row| row.settings(&self.problem)), &self.sweep.out);
+        let (settings, out) = (TABLE_II.map(|row| row.0.settings(&self.problem)), &self.sweep.out);
         let results = self.run("Table II", &settings)?;
         let alone = |seed| Trial::run(&self.problem, settings[DEFAULT_ROW], self.solver, seed);
         self.sweep.report_crowding(&results[DEFAULT_ROW], alone)?;
         let rows = || TABLE_II.iter().zip(&results);
 
         let each_trial = rows()
-            .flat_map(|(published, trials)| trials.iter().map(move |trial| trial_row(published, trial)));
+            .flat_map(|(published, trials)| trials.iter().map(move |trial| trial_row(published.0, trial)));
         each_trial.collect::<Table>().save(out, "cartpole")?;
         let medians = rows().map(|(published, trials)| {
-            let row = published.row().cell("solved", trials.tally());
-            let columns = COLUMNS.iter().zip(published.figures);
+            let row = published.0.row().cell("solved", trials.tally());
+            let columns = COLUMNS.iter().zip(published.1);
             columns.fold(row, |row, ((name, of), paper)| {
                 row.figure(name, trials.median(*of)).cell(&format!("paper_{name}"), paper)
             })
@@ -126,7 +130,7 @@ impl Experiments<'_> {
             let executable = trials
                 .iter()
                 .filter(|trial| trial.replay_error_before_repair <= self.problem.goal().tolerance);
-            with_errors(published.row(), trials)
+            with_errors(published.0.row(), trials)
                 .cell("reached_without_repair", format!("{}/{}", executable.count(), trials.len()))
                 .figure("mean_repairs", trials.mean(|trial| trial.repairs))
         });
@@ -141,7 +145,7 @@ impl Experiments<'_> {
 
     fn draw_table_two(&self, results: &[Vec<Trial>]) -> Result<()> {
         let names =
-            TABLE_II.iter().map(|row| format!("{}, {}, {}", row.knots, row.horizon_s, row.cut_rounds));
+            TABLE_II.iter().map(|(row, _)| format!("{}, {}, {}", row.knots, row.horizon_s, row.cut_rounds));
         let rows = || {
             Axis::linear("M, T in seconds, cut rounds")
                 .range(-0.5, 5.5)
@@ -152,7 +156,7 @@ impl Experiments<'_> {
         };
         let ours = |of: Measure| dots(results.iter().map(|trials| trials.median(of)).collect());
         let charts = [0, 2, 5].map(|column| {
-            let papers = dots(TABLE_II.iter().map(|row| row.figures[column]).collect());
+            let papers = dots(TABLE_II.iter().map(|row| row.1[column]).collect());
             Chart::new("", rows(), Axis::log(COLUMNS[column].0))
                 .with(papers.color(Color::GREY).label("paper"))
                 .with(ours(COLUMNS[column].1).label("ours"))
@@ -175,50 +179,59 @@ impl Experiments<'_> {
     }
 
     fn tolerances(&self) -> Result<()> {
-        let settings = ZETA_MAXES.map(|zeta_max| {
-            let mut settings = TABLE_II[DEFAULT_ROW].settings(&self.problem);
-            settings.zeta_max = zeta_max;
-            settings
-        });
-        let results = self.run("zeta max", &settings)?;
-        let rows = ZETA_MAXES.iter().zip(&results).map(|(zeta_max, trials)| {
-            let row = (Row::default().cell("zeta_max", zeta_max).cell("solved", trials.tally()))
-                .figure("expansions", trials.median(|trial| trial.expansions))
-                .figure("ms", trials.median_ms())
-                .figure("residual", trials.median(|trial| trial.residual));
-            with_errors(row, trials)
-        });
+        let mut rows = Vec::new();
+        let mut charts = [("ms", [1.0, 1e3]), ("residual", [1e-4, 0.1])]
+            .map(|(name, [low, high])| Chart::new("", Axis::log("ζmax"), Axis::log(name).range(low, high)));
+        for (series, cut_rounds) in [1, MANY_ROUNDS].into_iter().enumerate() {
+            let settings = ZETA_MAXES.map(|zeta_max| {
+                let mut settings = PaperSettings::published(self.problem.model());
+                (settings.zeta_max, settings.cut_rounds) = (zeta_max, cut_rounds);
+                settings
+            });
+            let results = self.run("zeta max", &settings)?;
+            rows.extend(ZETA_MAXES.iter().zip(&results).map(|(zeta_max, trials)| {
+                let row = (Row::default().cell("cut_rounds", cut_rounds).cell("zeta_max", zeta_max))
+                    .cell("solved", trials.tally())
+                    .figure("expansions", trials.median(|trial| trial.expansions))
+                    .figure("ms", trials.median_ms())
+                    .figure("residual", trials.median(|trial| trial.residual));
+                with_errors(row, trials)
+            }));
+            for (chart, column) in charts.iter_mut().zip([2, 5]) {
+                let points = ZETA_MAXES
+                    .iter()
+                    .zip(&results)
+                    .map(|(&zeta_max, trials)| [zeta_max, trials.median(COLUMNS[column].1)]);
+                let line = Mark::line(points).dotted().color(Color::series(series));
+                *chart = chart.clone().with(line.label(format!("rounds of cuts: {cut_rounds}")));
+            }
+        }
         let title =
             "The tolerance, at M = 20 and T = 3 s. The paper: all solved, near 30 ms, residual 0.002 to 0.01";
-        rows.collect::<Table>().show(&self.sweep.out, "cartpole-zeta", title)?;
-        let charts = [&COLUMNS[2], &COLUMNS[5]].map(|&(name, of)| {
-            let points =
-                ZETA_MAXES.iter().zip(&results).map(|(&zeta_max, trials)| [zeta_max, trials.median(of)]);
-            Chart::new("", Axis::log("ζmax"), Axis::log(name)).with(Mark::line(points).dotted())
-        });
+        Table::from_iter(rows).show(&self.sweep.out, "cartpole-zeta", title)?;
         self.sweep
             .draw("cartpole-zeta", &Figure::grid("Median time and residual against the tolerance", 2, charts))
     }
 
-    fn adaptive_trust(&self, fixed: &[Vec<Trial>]) -> Result<()> {
-        let settings = TABLE_II.map(|row| {
-            let mut settings = row.settings(&self.problem);
-            settings.adaptive = true;
-            settings
+    fn adaptive_trust(&self) -> Result<()> {
+        let starts: Vec<Shape> = TABLE_II.iter().map(|row| row.0).chain(POOR_SHAPES).collect();
+        let both = |shape: &Shape| {
+            [false, true].map(|adaptive| {
+                let mut settings = shape.settings(&self.problem);
+                settings.adaptive = adaptive;
+                settings
+            })
+        };
+        let results = self.run("adaptive trust", &starts.iter().flat_map(both).collect::<Vec<_>>())?;
+        let rows = starts.iter().zip(results.chunks(2)).map(|(shape, pair)| {
+            ["fixed", "adaptive"].into_iter().zip(pair).fold(shape.row(), |row, (name, trials)| {
+                row.cell(&format!("{name}_solved"), trials.tally())
+                    .figure(&format!("{name}_expansions"), trials.mean(|trial| trial.expansions))
+                    .figure(&format!("{name}_ms"), trials.mean(|trial| trial.plan_ms))
+                    .figure(&format!("{name}_duration_s"), trials.mean(|trial| trial.duration_s))
+            })
         });
-        let adaptive = self.run("adaptive trust", &settings)?;
-        let rows = TABLE_II.iter().zip(fixed).zip(&adaptive).map(|((published, fixed), adaptive)| {
-            [("fixed", fixed), ("adaptive", adaptive)].into_iter().fold(
-                published.row(),
-                |row, (name, trials)| {
-                    row.cell(&format!("{name}_solved"), trials.tally())
-                        .figure(&format!("{name}_expansions"), trials.mean(|trial| trial.expansions))
-                        .figure(&format!("{name}_ms"), trials.mean(|trial| trial.plan_ms))
-                        .figure(&format!("{name}_duration_s"), trials.mean(|trial| trial.duration_s))
-                },
-            )
-        });
-        let title = "Adaptive trust, started from each row of Table II: means";
+        let title = "Adaptive trust, from each row of Table II and from two poor choices: means";
         rows.collect::<Table>().show(&self.sweep.out, "cartpole-adaptive", title)
     }
 
@@ -242,7 +255,7 @@ impl Experiments<'_> {
 
 type Measure = fn(&Trial) -> f64;
 
-/// Ours for each of [`Published::figures`].
+/// Ours for each of [`TABLE_II`]'s figures.
 const COLUMNS: [(&str, Measure); 6] = [
     ("expansions", |trial| trial.expansions),
     ("depth", |trial| trial.segments),
@@ -252,8 +265,8 @@ const COLUMNS: [(&str, Measure); 6] = [
     ("residual", |trial| trial.residual),
 ];
 
-fn trial_row(published: &Published, trial: &Trial) -> Row {
-    let row = (published.row().cell("seed", trial.seed).cell("solved", u8::from(trial.solved)))
+fn trial_row(shape: Shape, trial: &Trial) -> Row {
+    let row = (shape.row().cell("seed", trial.seed).cell("solved", u8::from(trial.solved)))
         .cell("expansions", trial.expansions)
         .cell("depth", trial.segments.max(0.0))
         .figure("plan_ms", trial.plan_ms)

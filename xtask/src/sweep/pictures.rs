@@ -8,23 +8,27 @@ use pas_plan::{
     Backend, ComposedSet, PaperRecord, PaperSettings, Problem, Solution, Solver, Trajectory, study,
 };
 
+use super::cartpole::MANY_ROUNDS;
 use super::{Sweep, trial};
 use crate::fields::{Field, Point, RADIUS, SIDE};
 
 const CORNERS: usize = 40;
 const POSITION: [usize; 2] = [0, 1];
-/// The pole's angle and its rate.
-const PHASE: [usize; 2] = [1, 3];
+const ANGLE: usize = 1;
 const PLAN: Color = Color::series(1);
 
-fn path(motion: &Trajectory, plane: [usize; 2]) -> Mark {
-    Mark::line(motion.states().map(|state| plane.map(|axis| state[axis])))
+fn path(motion: &Trajectory) -> Mark {
+    Mark::line(motion.states().map(|state| POSITION.map(|axis| state[axis])))
 }
 
 /// The first seed's plan that has at least `segments` segments, with its record.
-fn example(problem: &Problem, solver: Solver, segments: usize) -> Result<(Solution, PaperRecord)> {
-    let plans = (0..50)
-        .flat_map(|seed| trial::plan(problem, PaperSettings::published(problem.model()), solver, seed));
+fn example(
+    problem: &Problem,
+    settings: PaperSettings,
+    solver: Solver,
+    segments: usize,
+) -> Result<(Solution, PaperRecord)> {
+    let plans = (0..50).flat_map(|seed| trial::plan(problem, settings, solver, seed));
     let mut records = plans.filter_map(|solution| solution.paper().cloned().map(|record| (solution, record)));
     records
         .find(|(_, record)| record.set.segments().len() >= segments)
@@ -47,23 +51,23 @@ fn tubes(set: &ComposedSet, stride: usize) -> Result<Vec<Mark>> {
         let color = Color::series([0, 2, 3, 4, 5][index % 5]);
         for step in (first + 1..=first + segment.steps()).rev().step_by(stride) {
             let outline = set.reachable(step)?.outline(POSITION, CORNERS)?;
-            marks.push(Mark::polygon(outline).color(color).shade(0.09).weight(0.5));
+            marks.push(Mark::polygon(outline).color(color).shade(0.06).weight(0.5));
         }
         first += segment.steps();
     }
-    let nominals = set.segments().map(|segment| path(segment.nominal(), POSITION));
+    let nominals = set.segments().map(|segment| path(segment.nominal()));
     marks.extend(nominals.map(|mark| mark.dashed().color(Color::INK).weight(1.0).label("nominal")));
     Ok(marks)
 }
 
 fn solved_map(title: &str, field: &Field, solver: Solver) -> Result<Chart> {
     let problem = field.problem()?;
-    let (solution, record) = example(&problem, solver, 1)?;
+    let (solution, record) = example(&problem, PaperSettings::published(problem.model()), solver, 1)?;
     let plan = solution.trajectory();
     let joints = solution.boundaries().iter().map(|&step| POSITION.map(|axis| plan.state(step)[axis]));
     Ok((map(title, field).with_all(tubes(&record.set, 2)?))
         .with(Mark::disc(field.goal, problem.goal().tolerance).color(PLAN).shade(0.1).dashed().label("goal"))
-        .with(path(plan, POSITION).color(PLAN).weight(2.2).label("least effort"))
+        .with(path(plan).color(PLAN).weight(2.2).label("least effort"))
         .with(Mark::dots(joints).color(Color::INK).weight(7.0).label("segment ends")))
 }
 
@@ -71,7 +75,8 @@ fn solved_map(title: &str, field: &Field, solver: Solver) -> Result<Chart> {
 pub fn planar(sweep: &Sweep, solver: Solver) -> Result<()> {
     let square = |title: &str, charts: [Chart; 2]| Figure::new(title).rows(2, 470.0, charts);
     let field = Field::random(12, 0);
-    let (_, record) = example(&field.problem()?, solver, 2)?;
+    let problem = field.problem()?;
+    let (_, record) = example(&problem, PaperSettings::published(problem.model()), solver, 2)?;
     let mut sets = record.set.segments();
     let one = ComposedSet::root(record.set.model(), record.set.start())?
         .append(sets.next().context("no segment")?.clone())?;
@@ -94,39 +99,64 @@ pub fn planar(sweep: &Sweep, solver: Solver) -> Result<()> {
     sweep.draw("lti-dead-ends", &square("Minimum-effort plans out of dead ends", charts))
 }
 
-/// Figure 3, and the corridor that the paper describes.
+/// Figure 3, and the corridor that the paper describes, after one round of cuts and after several.
 pub fn swing_up(sweep: &Sweep, problem: &Problem, solver: Solver) -> Result<()> {
-    let settings = PaperSettings::published(problem.model());
-    let set = study::single_set(problem, &settings, 0)?.context("no rollout stays on the track")?;
-    let slices =
-        [level_sets(&set, settings.zeta_max, [2, 5])?, level_sets(&set, settings.zeta_max, [8, 12])?];
+    let (mut slices, mut corridors) = (Vec::new(), Vec::new());
+    for cut_rounds in [1, MANY_ROUNDS] {
+        let (mut settings, title) =
+            (PaperSettings::published(problem.model()), format!("Rounds of cuts: {cut_rounds}"));
+        settings.cut_rounds = cut_rounds;
+        let set = study::single_set(problem, &settings, 0)?.context("no rollout stays on the track")?;
+        for knots in [[2, 5], [8, 12]] {
+            slices.push(level_sets(&title, &set, settings.zeta_max, knots)?);
+        }
+        let (solution, record) = example(problem, settings, solver, 1)?;
+        corridors.push(corridor(&title, &solution, &record)?);
+    }
     sweep.draw(
         "cartpole-level-sets",
-        &Figure::new("Slices of ζ and of a trusted set through γ = 0").rows(2, 440.0, slices),
+        &Figure::new("Slices of ζ and of a trusted set through γ = 0").rows(2, 400.0, slices),
     )?;
+    sweep.draw("cartpole-corridor", &Figure::new("The swing-up's corridor").rows(1, 320.0, corridors))
+}
 
-    let (solution, PaperRecord { set, motion, .. }) = example(problem, solver, 1)?;
-    let (goal, mut forward, mut backward) = (problem.goal(), Vec::new(), Vec::new());
+/// The range of the pole's angle over time, in the forward and the backward reachable sets.
+fn corridor(
+    title: &str,
+    solution: &Solution,
+    PaperRecord { set, motion, .. }: &PaperRecord,
+) -> Result<Chart> {
+    let (goal, dt) = (solution.problem().goal(), set.model().dt());
     let weights = goal.weights.as_ref().context("the swing-up has weights")?;
-    for step in (1..=set.steps()).rev().step_by(4) {
-        forward.push(set.reachable(step)?.outline(PHASE, CORNERS)?);
-        backward.push(
-            set.backward_reachable(step, &goal.state, weights, goal.tolerance)?.outline(PHASE, CORNERS)?,
-        );
+    let mut chart = Chart::new(title, Axis::linear("time, s"), Axis::linear("θ, rad"));
+    for (backward, name, color) in
+        [(false, "reachable from the start", 0), (true, "able to reach the goal", 2)]
+    {
+        let mut edges = [Vec::new(), Vec::new()];
+        for step in (0..=set.steps()).rev().step_by(2) {
+            let states = if backward {
+                set.backward_reachable(step, &goal.state, weights, goal.tolerance)?
+            } else {
+                set.reachable(step)?
+            };
+            for (edge, sign) in edges.iter_mut().zip([1.0, -1.0]) {
+                let direction: Vec<f64> = (0..weights.len()).map(|i| sign * f64::from(i == ANGLE)).collect();
+                edge.push([step as f64 * dt, sign * states.support(&direction, Solver::Native)?]);
+            }
+        }
+        let outline = edges[0].iter().chain(edges[1].iter().rev()).copied();
+        chart = chart.with(Mark::polygon(outline).color(Color::series(color)).shade(0.2).label(name));
     }
-    let charts = [("Reachable from the start", forward), ("Able to reach the goal", backward)].map(
-        |(title, outlines)| {
-            Chart::new(title, Axis::linear("θ, rad"), Axis::linear("dθ/dt, rad/s"))
-                .with_all(outlines.into_iter().map(|outline| Mark::polygon(outline).shade(0.07).weight(0.4)))
-                .with(path(&motion, PHASE).dashed().color(Color::INK).weight(1.1).label("linear model"))
-                .with(path(solution.trajectory(), PHASE).color(PLAN).label("repaired plan"))
-        },
-    );
-    sweep.draw("cartpole-corridor", &Figure::new("The swing-up's corridor").rows(2, 440.0, charts))
+    let angle = |motion: &Trajectory| {
+        Mark::line((0..).zip(motion.states()).map(|(step, state)| [f64::from(step) * dt, state[ANGLE]]))
+    };
+    Ok(chart
+        .with(angle(solution.trajectory()).color(PLAN).label("repaired plan"))
+        .with(angle(motion).dashed().color(Color::INK).weight(1.1).label("linear model")))
 }
 
 /// The plane of two knots, with where ζ crosses a few levels and where the set ends along each ray.
-fn level_sets(set: &ComposedSet, zeta_max: f64, knots: [usize; 2]) -> Result<Chart> {
+fn level_sets(title: &str, set: &ComposedSet, zeta_max: f64, knots: [usize; 2]) -> Result<Chart> {
     /// In newtons: further than the bounds on the force let a knot go.
     const REACH: f64 = 30.0;
     let segment = set.segments().next().context("no segment")?;
@@ -149,7 +179,7 @@ fn level_sets(set: &ComposedSet, zeta_max: f64, knots: [usize; 2]) -> Result<Cha
         ray.map(|length| share * length)
     });
     let [x, y] = knots.map(|knot| Axis::linear(format!("change in knot {knot}, N")));
-    let mut chart = Chart::new("", x, y)
+    let mut chart = Chart::new(title, x, y)
         .with(Mark::polygon(corners).color(Color::series(3)).shade(0.45).label("trusted set"));
     for (factor, name, color) in
         [(0.1, "ζmax / 10", Color::series(5)), (1.0, "ζmax", Color::INK), (10.0, "10 ζmax", Color::series(4))]

@@ -122,7 +122,7 @@ fn a_bad_setting_is_named() {
 /// Each node on the way from the root to the goal.
 fn ancestors(set: &ComposedSet) -> Vec<ComposedSet> {
     let root = ComposedSet::root(set.model(), set.start()).unwrap();
-    let grow = |set: &mut ComposedSet, segment: &std::sync::Arc<_>| {
+    let grow = |set: &mut ComposedSet, segment: &std::sync::Arc<pas_param::ActionSet>| {
         *set = set.append(segment.clone()).unwrap();
         Some(set.clone())
     };

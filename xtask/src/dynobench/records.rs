@@ -1,4 +1,4 @@
-//! The published results, from `benches/dynobench-records.csv`.
+//! The published results, from `records.csv`.
 
 use anyhow::{Result, bail};
 
@@ -20,7 +20,7 @@ pub struct Record {
 }
 
 pub fn all() -> Result<Vec<Record>> {
-    include_str!("../../../benches/dynobench-records.csv").lines().skip(1).map(parse).collect()
+    include_str!("records.csv").lines().skip(1).map(parse).collect()
 }
 
 fn parse(line: &str) -> Result<Record> {

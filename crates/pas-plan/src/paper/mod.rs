@@ -37,6 +37,8 @@ struct Node {
     cached: Vec<f64>,
     /// The rows of its LP.
     rows: usize,
+    /// Whether it may be chosen.
+    open: bool,
 }
 
 pub(crate) struct Paper<'a> {
@@ -90,7 +92,7 @@ impl<'a> Paper<'a> {
             given: settings,
             limits: deadline.map_or_else(Limits::default, |end| Limits::default().with_deadline(end)),
             weights: goal_weights(problem),
-            nodes: vec![Node { set, cached: problem.start().to_vec(), rows: 0 }],
+            nodes: vec![Node { set, cached: problem.start().to_vec(), rows: 0, open: true }],
             steering: Steering::new(problem, &planner.scales, rng),
             untested: None,
             candidate: None,
@@ -174,11 +176,7 @@ impl Strategy for Paper<'_> {
         let problem = self.planner.problem;
         let at_goal = self.expansions == 1 || rng.random_bool(self.settings.goal_bias);
         let target = if at_goal { problem.goal().state.clone() } else { self.random_target(rng) };
-        let open = self
-            .nodes
-            .iter()
-            .enumerate()
-            .filter(|(_, node)| node.rows * node.set.dimension() <= MOST_LP_ENTRIES);
+        let open = self.nodes.iter().enumerate().filter(|(_, node)| node.open);
         let distances = open
             .map(|(index, node)| (index, weighted_distance(problem, &self.weights, &node.cached, &target)));
         distances.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| (index, target))
@@ -215,6 +213,8 @@ impl Strategy for Paper<'_> {
             longest = nominal.into_iter().chain(longest).max_by_key(Trajectory::len);
         }
         self.observe(Event::Blocked);
+        // A node that nothing leaves would stay the nearest to every target beyond it.
+        self.nodes[*node].open &= longest.is_some() || *node == 0;
         Ok(longest)
     }
 
@@ -230,17 +230,14 @@ impl Strategy for Paper<'_> {
         let segment = self.settings.trusted_set(problem, nominal, &options.backend, rng.random())?;
         self.timings.builds.add(began);
         let Some(segment) = segment else { return Ok(()) };
-        let rows = segment.implicit().rows();
+        let rows = self.nodes[parent].rows + segment.implicit().rows();
         self.map_entries +=
             segment.steps() * (problem.model().states() + problem.model().actions()) * segment.dimension();
         let Some(set) = answered(self.nodes[parent].set.append(segment))? else { return Ok(()) };
         let Some(point) = self.solve_projection(&set, &problem.goal().state)? else { return Ok(()) };
         self.closest = self.closest.min(problem.goal_error(&point.end));
-        self.nodes.push(Node {
-            set: set.clone(),
-            cached: point.end.clone(),
-            rows: self.nodes[parent].rows + rows,
-        });
+        let open = rows * set.dimension() <= MOST_LP_ENTRIES;
+        self.nodes.push(Node { set: set.clone(), cached: point.end.clone(), rows, open });
         self.untested = Some((set, point));
         Ok(())
     }

@@ -129,7 +129,7 @@ impl<'a> Guide<'a> {
             let off = if kinds[i].kind == Kind::Angle { wrap_angle(x[i] - root[i]) } else { x[i] - root[i] };
             rest += (off * per_span[i]).powi(2);
         }
-        Some((travel * travel + knob!("REST", 0.3) * rest).sqrt() as f32)
+        Some((travel * travel + knob!("REST", 0.1) * rest).sqrt() as f32)
     }
 
     /// A hash of the coarse cell of the state space that holds `x`.
@@ -139,7 +139,7 @@ impl<'a> Guide<'a> {
         let mut hash = 0_u32;
         for i in 0..x.len() {
             let (value, per_cell) = match kinds[i].kind {
-                Kind::Position => (x[i] - self.problem.start()[i], knob!("CELLP", 4.0)),
+                Kind::Position => (x[i] - self.problem.start()[i], knob!("CELLP", 3.0)),
                 Kind::Angle => (wrap_angle(x[i]), knob!("CELLA", 2.0)),
                 _ => (x[i], knob!("CELLV", 1.0)),
             };

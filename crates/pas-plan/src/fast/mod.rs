@@ -208,7 +208,7 @@ impl Strategy for Fast<'_> {
         }
         if side == BACKWARD
             || !problem.model().spec().linear
-            || tree.nodes[node].penalty + tree.crowding(tree.nodes[node].cell) < knob!("PROJ", 1e9) as f32
+            || tree.nodes[node].penalty + tree.crowding(tree.nodes[node].cell) < knob!("PROJ", 0.6) as f32
         {
             return Ok(Some(node));
         }
@@ -300,7 +300,7 @@ impl Strategy for Fast<'_> {
         if self.direct {
             self.map(rng);
         }
-        guess.hurry = self.attempts == 1 && self.episode % 4 < knob!("HURRY", 2.0) as usize;
+        guess.hurry = self.attempts <= 2 && self.episode % 8 < 6;
         let daring = (self.episode as f64 / 4.0).min(1.0);
         let bridge = Bridge { problem, scales, trim: &self.steerer.sampler.trim, daring };
         if let Some(node) = self.arrived.take() {

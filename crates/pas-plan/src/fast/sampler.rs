@@ -65,7 +65,7 @@ impl Sampler {
             for source in 0..nu {
                 let kept = f64::from(source == j)
                     - (0..rates.len()).map(|r| gain[r] * effect(r, source)).sum::<f64>();
-                sampler.mixing[source * nu + j] = (knob!("AMP", 1.3) * half(j) * kept) as f32;
+                sampler.mixing[source * nu + j] = (knob!("AMP", 1.6) * half(j) * kept) as f32;
             }
             for (r, &i) in rates.iter().enumerate() {
                 sampler.gain[j * nx + i] = (half(j) * gain[r] / scales.span[i]) as f32;
@@ -89,7 +89,7 @@ impl Sampler {
             mean[j] = self.trim[j] as f32 + pull;
         }
         batch.values.resize(blocks * batch.knots * nu, F32s::default());
-        let spread = if around.is_some() { knob!("REFINE", 0.5) as f32 } else { 1.0 } / i32::MAX as f32;
+        let spread = if around.is_some() { knob!("REFINE", 0.65) as f32 } else { 1.0 } / i32::MAX as f32;
         vectorized!(simd => {
             let mut noise = u32x16::load_array(simd, self.noise);
             for (number, knot) in batch.values.chunks_exact_mut(nu).enumerate() {

@@ -9,7 +9,7 @@ use crate::{Options, Progress, Stop};
 
 /// A search that has run this long can afford to start a thread.
 const SLOW: Duration = Duration::from_micros(500);
-const REPORT_EVERY: Duration = Duration::from_millis(50);
+const REPORT_EVERY_MS: u128 = 50;
 
 /// The time and the progress of one call, shared by its threads.
 pub(crate) struct Clock<'a> {
@@ -17,11 +17,19 @@ pub(crate) struct Clock<'a> {
     began: Instant,
     pub expansions: AtomicUsize,
     cost: Mutex<Option<f64>>,
+    /// The intervals that have been reported.
+    reports: AtomicUsize,
 }
 
 impl<'a> Clock<'a> {
     pub fn start(options: &'a Options) -> Self {
-        Self { options, began: Instant::now(), expansions: AtomicUsize::new(0), cost: Mutex::new(None) }
+        Self {
+            options,
+            began: Instant::now(),
+            expansions: AtomicUsize::new(0),
+            cost: Mutex::new(None),
+            reports: AtomicUsize::new(0),
+        }
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -51,17 +59,16 @@ pub(crate) struct Budget<'a> {
     wanted: &'a dyn Fn() -> bool,
     /// Called once, when the search turns out to be slow.
     on_slow: Cell<Option<&'a dyn Fn()>>,
-    next_report: Cell<Duration>,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(clock: &'a Clock, deadline: Duration, wanted: &'a dyn Fn() -> bool) -> Self {
-        Self { clock, deadline, wanted, on_slow: Cell::new(None), next_report: Cell::new(Duration::MAX) }
+        Self { clock, deadline, wanted, on_slow: Cell::new(None) }
     }
 
-    /// Makes this the budget of the caller's own thread, which starts the others and reports.
+    /// Makes this the budget of the caller's own thread, which starts the others.
     pub fn leading(self, on_slow: &'a dyn Fn()) -> Self {
-        Self { on_slow: Cell::new(Some(on_slow)), next_report: Cell::new(REPORT_EVERY), ..self }
+        Self { on_slow: Cell::new(Some(on_slow)), ..self }
     }
 
     /// The deadline, unless it is too far off to name.
@@ -79,8 +86,10 @@ impl<'a> Budget<'a> {
         {
             on_slow();
         }
-        if now > self.next_report.get() {
-            self.next_report.set(now + REPORT_EVERY);
+        let interval = (now.as_millis() / REPORT_EVERY_MS) as usize;
+        if interval > self.clock.reports.load(Relaxed)
+            && interval > self.clock.reports.swap(interval, Relaxed)
+        {
             self.clock.report(None);
         }
         (self.wanted)()

@@ -15,10 +15,9 @@ pub(crate) struct Guess {
     /// The time of each state.
     times: Vec<f64>,
     joints: Vec<f64>,
-    /// Whether the stages are whole steps, and their actions as they stand may be a plan.
+    /// Whether the stages are whole steps. Repair then tries their actions as they stand, and then the
+    /// same duration, before it frees the time.
     pub executable: bool,
-    /// Whether repair may change the duration from the first.
-    pub free_time: bool,
     /// Whether repair should also shorten it, which now and then loses a motion that it could have kept.
     pub hurry: bool,
 }
@@ -32,7 +31,6 @@ impl Guess {
             times: Vec::with_capacity(64),
             joints: Vec::new(),
             executable: false,
-            free_time: true,
             hurry: false,
         };
         guess.states.extend(start);
@@ -40,11 +38,9 @@ impl Guess {
         guess
     }
 
-    /// A trajectory that is nearly a plan, with segments that meet at the steps `boundaries`. Repair
-    /// tries its actions as they stand, then its length, and then another length.
-    #[allow(dead_code)]
+    /// A trajectory that is nearly a plan, with segments that meet at the steps `boundaries`.
     pub fn from_trajectory(model: &Model, trajectory: &Trajectory, boundaries: &[usize]) -> Self {
-        let mut guess = Self { executable: true, free_time: false, ..Self::new(model, trajectory.state(0)) };
+        let mut guess = Self { executable: true, ..Self::new(model, trajectory.state(0)) };
         for k in 0..trajectory.len() {
             guess.push(trajectory.action(k), model.dt(), trajectory.state(k + 1));
             if boundaries.contains(&(k + 1)) {

@@ -7,10 +7,12 @@ use crate::episodes::Episodes;
 use crate::planner::Planner;
 use crate::repair::{Aim, Repair};
 use crate::search::Outcome;
-use crate::{PlanError, Solution, Stats, knob};
+use crate::{PlanError, Solution, Stats};
 
 /// The episodes of a round all try to beat the cost that it began with, so none waits for another.
 const ROUND: usize = 8;
+/// The search stops after this many rounds with no gain, and three times as many more as it took to get there.
+const PATIENCE: usize = 8;
 /// A gain smaller than this share does not prolong the search.
 const WORTHWHILE: f64 = 2e-3;
 
@@ -21,9 +23,7 @@ pub(crate) fn run(planner: &Planner, mut best: Solution) -> Result<Solution, Pla
     let cost = |solution: &Solution| options.objective.cost(problem.model(), solution.trajectory());
     let (mut stats, mut failure, first) = (best.stats, None, best.clone());
     let (mut round, mut last_gain) = (0, 0);
-    while round <= knob!("PATIENCE", 8.0) as usize + 3 * last_gain
-        && Budget::new(clock, deadline, &|| true).allows()
-    {
+    while round <= PATIENCE + 3 * last_gain && Budget::new(clock, deadline, &|| true).allows() {
         let aim = Aim { objective: options.objective, cost: cost(&best), duration: 2.0 * first.duration() };
         // Round 0 polishes the first plan, and later ones take up the episodes where it left off.
         let next = first.stats.episodes + ROUND * round.saturating_sub(1);

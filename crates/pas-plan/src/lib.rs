@@ -18,6 +18,7 @@ mod reuse;
 mod scales;
 mod search;
 mod solution;
+mod steer;
 mod tracking;
 
 pub use check::{Fault, TOLERANCE, check};
@@ -37,15 +38,3 @@ pub use problem::Problem;
 pub use reuse::{Cost, Motion, NotInSet, PlanSet, Query, Replan, ReuseError, SavedSet};
 pub use solution::{Solution, Stats};
 pub use tracking::Tracker;
-
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| std::env::var(concat!("K_", $name)).map_or($default, |v| v.parse().unwrap()))
-    }};
-}
-pub(crate) use knob;
-thread_local! {
-    /// Tuning only.
-    pub static WORK: std::cell::Cell<f64> = const { std::cell::Cell::new(0.0) };
-}

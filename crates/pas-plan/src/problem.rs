@@ -22,6 +22,8 @@ struct Data {
     bounds: (Vec<f64>, Vec<f64>),
     /// How far the start is past a bound or inside a margin, which is at most [`TOLERANCE`].
     start_excess: f64,
+    target: Vec<f64>,
+    clearances: [f64; 2],
 }
 
 impl Problem {
@@ -60,9 +62,27 @@ impl Problem {
             return Err(InputError::new("goal_tolerance", goal.tolerance, "use a positive, finite number"));
         }
         let bounds = scene.state_bounds(&model);
-        let mut data = Data { name: None, model, scene, start, goal, bounds, start_excess: 0.0 };
+        let aim = |i: usize| match spec.states[i].kind {
+            Kind::Position if goal.weight(&model, i) == 0.0 => start[i],
+            Kind::Position | Kind::Plain => goal.state[i].max(bounds.0[i]).min(bounds.1[i]),
+            _ => goal.state[i],
+        };
+        let target = (0..start.len()).map(aim).collect();
+        let mut data = Data {
+            name: None,
+            model,
+            scene,
+            start,
+            goal,
+            bounds,
+            target,
+            start_excess: 0.0,
+            clearances: [0.0; 2],
+        };
         data.start_excess = data.check_start()?;
         data.check_goal()?;
+        data.clearances =
+            [&data.start, &data.target].map(|x| data.nearest(x).map_or(f64::INFINITY, |nearest| nearest.0));
         Ok(Self(Arc::new(data)))
     }
 
@@ -119,13 +139,18 @@ impl Problem {
         self.0.excess(x, i)
     }
 
+    /// A state to make for: the goal's, within the bounds, and staying put along a position left free.
+    pub(crate) fn target(&self) -> &[f64] {
+        &self.0.target
+    }
+
     pub(crate) fn start_excess(&self) -> f64 {
         self.0.start_excess
     }
 
-    /// The least distance from any body in state `x` to an obstacle's margin.
-    pub(crate) fn clearance(&self, x: &[f64]) -> f64 {
-        self.0.nearest(x).map_or(f64::INFINITY, |nearest| nearest.0)
+    /// The least distance from any body to an obstacle's margin, at the start and at the goal.
+    pub(crate) fn clearances(&self) -> [f64; 2] {
+        self.0.clearances
     }
 }
 

@@ -22,9 +22,19 @@ pub(crate) struct Scales {
     pub horizon: f64,
     /// The steps for which search and repair hold an action: one stage.
     pub hold: usize,
-    /// The angle that the robot always moves along, if it rolls on wheels, and its top speeds backwards
-    /// and forwards.
-    pub heading: Option<(usize, [f64; 2])>,
+    /// The duration of a stage.
+    pub stage: f64,
+    pub heading: Option<Heading>,
+}
+
+/// Found for a robot that always moves along one of its angles, as one on wheels does.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Heading {
+    /// The angle's index in the state.
+    pub angle: usize,
+    /// The top speeds.
+    pub forwards: f64,
+    pub backwards: f64,
 }
 
 impl Scales {
@@ -80,19 +90,19 @@ impl Scales {
         for i in states.clone().filter(|&i| !(span[i] > 0.0 && rate[i].is_normal())).collect::<Vec<_>>() {
             (span[i], rate[i]) = (1.0, horizon.recip());
         }
-        if let Some((_, [backwards, forwards])) = heading {
+        if let Some(Heading { forwards, backwards, .. }) = heading {
             rate[..positions].fill(backwards.max(forwards));
         }
         let reach = spec.bodies.iter().map(|body| body.outer_radius()).sum::<f64>();
         let speed = if positions > 0 { rate[0] } else { (1.5 * reach).max(1e-3) / horizon };
         let hold = (horizon / STAGES_PER_HORIZON / spec.dt).round().max(1.0) as usize;
-        Self { span, rate, speed, horizon, hold, heading }
+        Self { span, rate, speed, horizon, hold, stage: hold as f64 * spec.dt, heading }
     }
 }
 
 /// Sets each component's rate to √3 times its root mean square over a spread of states and actions,
 /// which for a uniform spread is its largest value. Returns the [`Scales::heading`].
-fn probe(problem: &Problem, span: &[f64], rate: &mut [f64]) -> Option<(usize, [f64; 2])> {
+fn probe(problem: &Problem, span: &[f64], rate: &mut [f64]) -> Option<Heading> {
     let (model, (low, high)) = (problem.model(), problem.bounds());
     let (spec, nx, nu) = (model.spec(), model.states(), model.actions());
     let mut lanes = vec![F64s::default(); BLOCKS * (2 * nx + nu)];
@@ -150,5 +160,5 @@ fn probe(problem: &Problem, span: &[f64], rate: &mut [f64]) -> Option<(usize, [f
             speeds = [speeds[0].max(-vx * cos - vy * sin), speeds[1].max(vx * cos + vy * sin)];
         }
     }
-    (speeds[0].max(speeds[1]) > 0.0).then_some((angle, speeds))
+    (speeds[0].max(speeds[1]) > 0.0).then_some(Heading { angle, forwards: speeds[1], backwards: speeds[0] })
 }

@@ -6,10 +6,10 @@ use pas_dyn::{Kind, wrap_angle};
 use rand::RngExt;
 
 use super::field::{Point, distance};
+use crate::Problem;
 use crate::guess::Guess;
-use crate::scales::Scales;
+use crate::scales::{Heading, Scales};
 use crate::search::Rng;
-use crate::{Problem, knob};
 
 pub(super) struct Bridge<'a> {
     pub problem: &'a Problem,
@@ -62,86 +62,83 @@ impl Bridge<'_> {
     pub fn close(&self, guess: &mut Guess, to: &[f64]) {
         let (from, shift) = self.ends(guess, to);
         let time = (0..from.len()).map(|i| shift[i].abs() / self.scales.rate[i]).fold(0.0, f64::max);
-        self.write(guess, knob!("TGAP", 1.5) * time, |time, state| {
+        self.write(guess, 1.5 * time, |time, state| {
             (0..from.len()).for_each(|i| state[i] = from[i] + time * shift[i])
         });
     }
 
     /// Continues `guess` with a whole manoeuvre to the state `to`, whose position follows `route`.
+    ///
+    /// The durations are only a start, since repair stretches and shrinks them.
     pub fn span(&self, guess: &mut Guess, to: &[f64], route: &[Point], rng: &mut Rng) {
-        let (spec, scales, route) = (self.problem.model().spec(), self.scales, Route::new(route));
-        let ((from, mut shift), positions) = (self.ends(guess, to), spec.positions());
-        let mut sway = vec![0.0; from.len()];
+        let (route, stretch) = (Route::new(route), (self.daring * rng.random_range(-0.2..0.6)).exp());
+        match self.scales.heading.filter(|_| route.length() > 0.0) {
+            Some(heading) => self.drive(guess, to, &route, heading, stretch, rng),
+            None => self.glide(guess, to, &route, stretch, rng),
+        }
+    }
+
+    /// Eases along the route, while the rest of the state sways from one end's to the other's.
+    fn glide(&self, guess: &mut Guess, to: &[f64], route: &Route, stretch: f64, rng: &mut Rng) {
+        let (spec, scales, (from, mut shift)) =
+            (self.problem.model().spec(), self.scales, self.ends(guess, to));
+        let (positions, mut sway, mut turning) = (spec.positions(), vec![0.0; from.len()], 0.0_f64);
         for i in positions..from.len() {
+            // About half a turn is as well made the other way round.
             let free_angle = spec.states[i].kind == Kind::Angle && !spec.states[i].max.is_finite();
-            if free_angle
-                && scales.heading.is_none()
-                && rng.random_bool((self.daring * (shift[i] / PI).powi(4) / 2.0).min(0.5))
-            {
+            if free_angle && rng.random_bool((self.daring * (shift[i] / PI).powi(4) / 2.0).min(0.5)) {
                 shift[i] -= TAU.copysign(shift[i]);
             }
             // Even the plainest bridge sways a little, since a symmetric guess can be a saddle.
-            sway[i] = (knob!("SWING0", 0.02) + knob!("SWING", 0.5) * self.daring)
-                * scales.span[i]
-                * rng.random_range(-1.0..1.0);
+            sway[i] = (0.02 + 0.5 * self.daring) * scales.span[i] * rng.random_range(-1.0..1.0);
+            turning = turning.max(shift[i].abs() / scales.rate[i]);
         }
-        let (waves, stretch) = (
-            f64::from(rng.random_range(1..=3)),
-            (self.daring * rng.random_range(-0.2..knob!("STRETCH", 0.6))).exp(),
-        );
-        let (travel, turning) = (
-            route.length() / scales.speed,
-            (positions..from.len()).map(|i| shift[i].abs() / scales.rate[i]).fold(0.0, f64::max),
-        );
-        let place = |along: f64, wave: f64, state: &mut [f64]| {
+        let duration = 1.5 * route.length() / scales.speed + 3.0 * turning + scales.horizon;
+        let waves = f64::from(rng.random_range(1..=3));
+        self.write(guess, stretch * duration, |time, state| {
+            let (along, wave) = ((time + time * time * (3.0 - 2.0 * time)) / 2.0, (PI * waves * time).sin());
             state[..positions].copy_from_slice(&route.at(along * route.length())[..positions]);
             (positions..from.len()).for_each(|i| state[i] = from[i] + along * shift[i] + wave * sway[i]);
-        };
-        let Some((heading, speeds)) = scales.heading.filter(|_| travel > 0.0) else {
-            let duration = stretch
-                * (knob!("TTRAV", 1.5) * travel
-                    + knob!("TTURN", 3.0) * turning
-                    + knob!("THOR", 1.0) * scales.horizon);
-            return self.write(guess, duration, |time, state| {
-                place((time + time * time * (3.0 - 2.0 * time)) / 2.0, (PI * waves * time).sin(), state)
-            });
-        };
-
-        // A wheeled robot turns onto the route, follows it in its quicker gear, and turns to the goal.
-        let (reach, turn_rate) = (
-            knob!("BEAR", 0.3) * scales.span[0],
-            scales.rate[heading].min(scales.span[heading] / scales.horizon * 1.5),
-        );
-        let gears = [(PI, speeds[0]), (0.0, speeds[1])].map(|(flip, speed)| {
-            let turns = [(0.0, from[heading]), (route.length(), to[heading])]
-                .map(|(along, own)| wrap_angle(own - route.bearing(along, reach) - flip));
-            (
-                (knob!("WTRAV", 1.1) * route.length() / speed
-                    + knob!("WTURN", 0.7) * (turns[0].abs() + turns[1].abs()) / turn_rate)
-                    + knob!("WHOR", 0.3) * scales.horizon,
-                flip,
-                turns,
-            )
         });
-        let (duration, flip, turns) = gears[usize::from(
-            gears[1].0 <= gears[0].0 * rng.random_range(1.0 - self.daring / 2.0..=1.0 + self.daring),
-        )];
-        let duration = stretch * duration;
+    }
+
+    /// A wheeled robot turns onto the route, follows it in its quicker gear, and turns to the goal.
+    fn drive(
+        &self,
+        guess: &mut Guess,
+        to: &[f64],
+        route: &Route,
+        heading: Heading,
+        stretch: f64,
+        rng: &mut Rng,
+    ) {
+        let (spec, scales, (from, shift)) = (self.problem.model().spec(), self.scales, self.ends(guess, to));
+        let (angle, length, reach) = (heading.angle, route.length(), 0.3 * scales.span[0]);
+        let turn_rate = scales.rate[angle].min(1.5 * scales.span[angle] / scales.horizon);
+        let gear = |flip: f64, speed: f64| {
+            let turn = |along, own: f64| wrap_angle(own - route.bearing(along, reach) - flip);
+            let turns = [turn(0.0, from[angle]), turn(length, to[angle])];
+            let turning = (turns[0].abs() + turns[1].abs()) / turn_rate;
+            (stretch * (1.1 * length / speed + 0.7 * turning + 0.3 * scales.horizon), flip, turns)
+        };
+        let (forwards, backwards) = (gear(0.0, heading.forwards), gear(PI, heading.backwards));
+        let whim = 1.0 + self.daring * rng.random_range(-0.5..1.0);
+        let (duration, flip, turns) = if forwards.0 <= whim * backwards.0 { forwards } else { backwards };
+        // What is left of an end's turn, this share of the duration away from that end.
+        let left = |turn: f64, away: f64| {
+            turn * (1.0 - away * (duration * turn_rate / turn.abs()).max(1.0)).max(0.0)
+        };
         self.write(guess, duration, |time, state| {
-            place(time, 0.0, state);
-            let left = |turn: f64, elapsed: f64| {
-                turn * (1.0 - elapsed * (duration * turn_rate / turn.abs()).max(1.0)).max(0.0)
-            };
-            let facing = route.bearing(time * route.length(), reach)
+            (0..from.len()).for_each(|i| state[i] = from[i] + time * shift[i]);
+            state[..2].copy_from_slice(&route.at(time * length)[..2]);
+            state[angle] = route.bearing(time * length, reach)
                 + flip
                 + left(turns[0], time)
                 + left(turns[1], 1.0 - time);
-            state[heading] = facing;
-            for gap in spec.angle_gaps.iter().filter(|gap| gap.first == heading || gap.second == heading) {
-                let other = gap.first + gap.second - heading;
-                state[other] = facing
-                    + wrap_angle(from[other] - from[heading]) * (1.0 - time)
-                    + wrap_angle(to[other] - to[heading]) * time;
+            for gap in spec.angle_gaps.iter().filter(|gap| gap.first == angle || gap.second == angle) {
+                let towed = gap.first + gap.second - angle;
+                let [first, last] = [&from[..], to].map(|x| wrap_angle(x[towed] - x[angle]));
+                state[towed] = state[angle] + first + time * (last - first);
             }
         });
     }
@@ -155,7 +152,7 @@ impl Bridge<'_> {
 
     /// Adds the stages of `duration`, with the states that `place` gives for times from 0 to 1.
     fn write(&self, guess: &mut Guess, duration: f64, place: impl Fn(f64, &mut [f64])) {
-        let stage_time = self.scales.hold as f64 * self.problem.model().dt();
+        let stage_time = self.scales.stage;
         let stages = ((duration / stage_time).ceil() as usize).clamp(1, Problem::MAX_STEPS);
         let mut state = guess.end().to_vec();
         for stage in 1..=stages {

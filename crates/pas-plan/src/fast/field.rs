@@ -5,7 +5,6 @@ use pas_param::Scene;
 use pas_param::scene::{Piece, Placed};
 use rand::RngExt;
 
-use crate::knob;
 use crate::search::Rng;
 
 pub(super) type Point = [f64; 3];
@@ -60,8 +59,7 @@ impl Grid {
         let core = Body::Ball { radius: body.inner_radius() };
         let mut grid =
             Self { scene: scene.clone(), core, corner, cell, per_cell: cell.recip(), size, delays };
-        let near =
-            (knob!("NEARR", 1.3) * body.outer_radius()).max(body.inner_radius() + knob!("NEARC", 0.6) * cell);
+        let near = (1.3 * body.outer_radius()).max(body.inner_radius() + 0.6 * cell);
         let mut drawn = 0;
         for piece in scene.pieces() {
             drawn += grid.draw(piece, body.inner_radius() - if hopeful { 0.51 * cell } else { 0.0 }, near);
@@ -87,15 +85,14 @@ impl Grid {
         let square = |axis: usize, at: usize| {
             ((at as i32 as f32 - center[axis] as f32).abs() - half[axis] as f32).max(0.0).powi(2)
         };
-        let (solid, near, delay) = ((solid * solid) as f32, (near * near) as f32, knob!("DELAY", 1.0) as u8);
+        let (solid, near) = ((solid * solid) as f32, (near * near) as f32);
         let columns = range(0);
         for z in range(2) {
             for y in range(1) {
                 let (across, row) = (square(2, z) + square(1, y), (z * self.size[1] + y) * self.size[0]);
                 for (x, cell) in columns.clone().zip(&mut self.delays[row + columns.start..]) {
                     let distance = across + square(0, x);
-                    *cell = (*cell)
-                        .max((u8::from(distance <= solid) * BLOCKED) | (u8::from(distance <= near) * delay));
+                    *cell = (*cell).max((u8::from(distance <= solid) * BLOCKED) | u8::from(distance <= near));
                 }
             }
         }
@@ -179,7 +176,6 @@ impl Grid {
     /// The field towards `target`, give or take `slack`, if its wave reaches `source`.
     pub fn flood(&self, target: Point, slack: f64, source: Point) -> Option<Field> {
         let (mut delays, mut costs) = (self.delays.clone(), vec![UNREACHED; self.delays.len()]);
-        crate::WORK.with(|w| w.set(w.get() + 0.009 * costs.len() as f64));
         let mut open: Vec<u8> = delays.iter().map(|&delay| u8::from(delay != BLOCKED)).collect();
         let (mut wave, mut next) = (vec![0_u32; costs.len() + 1], vec![0_u32; costs.len() + 1]);
         let ((steps, faces), mut count) = (self.steps(), 0);

@@ -3,15 +3,20 @@
 use pas_dyn::{Body, Kind, wrap_angle};
 
 use super::field::{Field, Grid, Layout, Point, distance, in_sight};
+use crate::Problem;
 use crate::scales::Scales;
 use crate::search::Rng;
-use crate::{Problem, knob};
 
 /// The two trees. Each is guided towards the other's root.
 pub(super) const FORWARD: usize = 0;
 pub(super) const BACKWARD: usize = 1;
 
+/// The cells of the first grid in the plane and in space, and of the finest.
+const FIRST_CELLS: [usize; 2] = [1400, 6000];
 const MAX_CELLS: usize = 300_000;
+
+/// How much the rest of the state counts in an estimate, beside the way to travel.
+const REST_WEIGHT: f64 = 0.1;
 
 pub(super) struct Guide<'a> {
     problem: &'a Problem,
@@ -22,11 +27,12 @@ pub(super) struct Guide<'a> {
     grid: Option<Grid>,
     fields: [Option<Field>; 2],
     /// Whether the grid has been built, or found to be of no use.
-    pub mapped: bool,
+    mapped: bool,
+    episode: usize,
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(problem: &'a Problem, scales: &Scales) -> Self {
+    pub fn new(problem: &'a Problem, scales: &Scales, episode: usize) -> Self {
         let (model, goal) = (problem.model(), problem.goal());
         let per_span: Vec<_> = scales.span.iter().map(|span| span.recip()).collect();
         let per_goal_span: Vec<_> = (0..per_span.len())
@@ -35,7 +41,16 @@ impl<'a> Guide<'a> {
         let positions = model.spec().positions();
         let mapped =
             positions < 2 || problem.scene().pieces().is_empty() || per_goal_span[..positions].contains(&0.0);
-        Self { problem, positions, per_span, per_goal_span, grid: None, fields: [None, None], mapped }
+        Self {
+            problem,
+            positions,
+            per_span,
+            per_goal_span,
+            grid: None,
+            fields: [None, None],
+            mapped,
+            episode,
+        }
     }
 
     #[inline]
@@ -43,19 +58,25 @@ impl<'a> Guide<'a> {
         [0, 1, 2].map(|axis| if axis < self.positions { x[axis] } else { 0.0 })
     }
 
-    /// Builds the field to the goal, on the coarsest grid that joins it to the start. Later episodes
-    /// use finer grids, and roughen them to try other routes.
-    pub fn map(&mut self, episode: usize, rng: &mut Rng) {
-        if std::mem::replace(&mut self.mapped, true) {
-            return;
+    /// Builds the field to the goal if that is still to do, and says whether the estimates have changed.
+    pub fn map(&mut self, rng: &mut Rng) -> bool {
+        if !std::mem::replace(&mut self.mapped, true) {
+            (self.grid, self.fields[FORWARD]) = self.survey(rng).unzip();
+            return self.grid.is_some();
         }
+        false
+    }
+
+    /// The coarsest grid that joins the goal to the start, and its field. Later episodes use finer
+    /// grids, and roughen them to try other routes.
+    fn survey(&self, rng: &mut Rng) -> Option<(Grid, Field)> {
+        let episode = self.episode;
         let _span = tracing::trace_span!("guidance").entered();
         let (problem, goal) = (self.problem, self.problem.goal());
         let slack =
             goal.tolerance / (0..self.positions).map(|i| goal.weight(problem.model(), i)).fold(0.0, f64::max);
-        let (start, end) = (self.position(problem.start()), self.position(&goal.state));
-        let coarsest =
-            (if self.positions == 2 { knob!("CELLS", 1400.0) as usize } else { 6000 }) << (episode / 2 % 4);
+        let (start, end) = (self.position(problem.start()), self.position(problem.target()));
+        let coarsest = FIRST_CELLS[self.positions - 2] << (episode / 2 % 4);
         // Each refinement also looks further afield. If none joins the ends, a hopeful grid may.
         let refinements =
             (0..).map(|level| 3_usize.pow(level)).take_while(|factor| coarsest * factor <= MAX_CELLS);
@@ -66,25 +87,22 @@ impl<'a> Guide<'a> {
         {
             let (low, high) = self.window((factor << (episode / 8 % 8)) as f64);
             let layout = Layout { low, high, cells: coarsest * factor, hopeful };
-            let Some(mut grid) = Grid::new(problem.scene(), problem.model().spec().bodies[0], layout) else {
-                return;
-            };
+            let mut grid = Grid::new(problem.scene(), problem.model().spec().bodies[0], layout)?;
             if episode >= 2 {
                 grid.roughen(rng);
             }
-            self.fields[FORWARD] = grid.flood(end, slack, start);
-            if self.fields[FORWARD].is_some() {
-                self.grid = Some(grid);
-                return;
+            if let Some(field) = grid.flood(end, slack, start) {
+                return Some((grid, field));
             }
         }
+        None
     }
 
     /// The part of the workspace worth mapping: what lies within `widen` times the trip of its ends, and
     /// not far beyond the last obstacle.
     fn window(&self, widen: f64) -> (Point, Point) {
         let (scene, spare) = (self.problem.scene(), 3.0 / self.per_span[0]);
-        let ends = [self.problem.start(), &self.problem.goal().state].map(|x| self.position(x));
+        let ends = [self.problem.start(), self.problem.target()].map(|x| self.position(x));
         let reach = widen * (2.0 * distance(ends[0], ends[1]) + spare);
         let side = |axis: usize, sign: f64, wall: f64| {
             let end = (sign * ends[0][axis]).max(sign * ends[1][axis]);
@@ -106,7 +124,7 @@ impl<'a> Guide<'a> {
 
     /// Builds the field back to the start, if there is a grid.
     pub fn map_backward(&mut self) {
-        let (start, goal) = (self.position(self.problem.start()), self.position(&self.problem.goal().state));
+        let (start, goal) = (self.position(self.problem.start()), self.position(self.problem.target()));
         self.fields[BACKWARD] = self.grid.as_ref().and_then(|grid| grid.flood(start, 0.0, goal));
     }
 
@@ -115,7 +133,7 @@ impl<'a> Guide<'a> {
     #[inline]
     pub fn to_go(&self, side: usize, x: &[f64]) -> Option<f32> {
         let (root, per_span) = if side == FORWARD {
-            (&self.problem.goal().state[..], &self.per_goal_span)
+            (self.problem.target(), &self.per_goal_span)
         } else {
             (self.problem.start(), &self.per_span)
         };
@@ -129,7 +147,7 @@ impl<'a> Guide<'a> {
             let off = if kinds[i].kind == Kind::Angle { wrap_angle(x[i] - root[i]) } else { x[i] - root[i] };
             rest += (off * per_span[i]).powi(2);
         }
-        Some((travel * travel + knob!("REST", 0.1) * rest).sqrt() as f32)
+        Some((travel * travel + REST_WEIGHT * rest).sqrt() as f32)
     }
 
     /// A hash of the coarse cell of the state space that holds `x`.
@@ -138,12 +156,12 @@ impl<'a> Guide<'a> {
         let kinds = &self.problem.model().spec().states;
         let mut hash = 0_u32;
         for i in 0..x.len() {
-            let (value, per_cell) = match kinds[i].kind {
-                Kind::Position => (x[i] - self.problem.start()[i], knob!("CELLP", 3.0)),
-                Kind::Angle => (wrap_angle(x[i]), knob!("CELLA", 2.0)),
-                _ => (x[i], knob!("CELLV", 1.0)),
+            let (value, cells_per_span) = match kinds[i].kind {
+                Kind::Position => (x[i] - self.problem.start()[i], 3.0),
+                Kind::Angle => (wrap_angle(x[i]), 2.0),
+                _ => (x[i], 1.0),
             };
-            hash = (hash ^ (value * self.per_span[i] * per_cell + 4096.5) as i32 as u32)
+            hash = (hash ^ (value * self.per_span[i] * cells_per_span + 4096.5) as i32 as u32)
                 .wrapping_mul(0x9E37_79B1)
                 .rotate_left(15);
         }
@@ -154,17 +172,14 @@ impl<'a> Guide<'a> {
     pub fn embed(&self, x: &[f64], out: &mut Vec<f32>) {
         let (spec, start) = (self.problem.model().spec(), self.problem.start());
         let mut offset = [0.0; 64];
-        self.problem.model().difference(x, &self.problem.goal().state, &mut offset);
+        self.problem.model().difference(x, self.problem.target(), &mut offset);
         out.clear();
         for i in 0..start.len() {
             if spec.states[i].kind == Kind::Angle {
                 let (sin, cos) = (offset[i] as f32).sin_cos();
                 out.extend([sin, cos].map(|value| value * self.per_span[i] as f32));
             } else {
-                out.push(
-                    (offset[i] * self.per_span[i] * if i < self.positions { knob!("EPOS", 1.5) } else { 1.0 })
-                        as f32,
-                );
+                out.push((offset[i] * self.per_span[i] * if i < self.positions { 1.5 } else { 1.0 }) as f32);
             }
         }
     }
@@ -184,7 +199,7 @@ impl<'a> Guide<'a> {
 
     /// The goal state, moved back to `length` along the way there from `x`.
     pub fn ahead(&self, x: &[f64], length: f64) -> Vec<f64> {
-        let mut target = self.problem.goal().state.clone();
+        let mut target = self.problem.target().to_vec();
         if let (Some(grid), Some(field)) = (&self.grid, &self.fields[FORWARD])
             && let Some(point) = grid.route(field, self.position(x), length).last()
         {
@@ -195,7 +210,7 @@ impl<'a> Guide<'a> {
 
     /// A smooth line of positions from `from` to the goal, round the obstacles if the grid knows how.
     pub fn route(&self, from: &[f64]) -> Vec<Point> {
-        let (from, to) = (self.position(from), self.position(&self.problem.goal().state));
+        let (from, to) = (self.position(from), self.position(self.problem.target()));
         let (Some(grid), Some(field)) = (&self.grid, &self.fields[FORWARD]) else { return vec![from, to] };
         let mut route = [vec![from], grid.route(field, from, f64::INFINITY), vec![to]].concat();
         route.dedup_by(|a, b| distance(*a, *b) == 0.0);

@@ -7,7 +7,12 @@ use pas_param::{ActionSet, PiecewiseLinear, SetOptions};
 
 use super::tree::Tree;
 use crate::scales::Scales;
-use crate::{ComposedSet, Problem, Workspace, knob};
+use crate::{ComposedSet, Problem, Workspace};
+
+/// The segments that a projection moves. Earlier ones stay put, so its cost does not grow with depth.
+const SEGMENTS: usize = 2;
+/// How far ahead a target lies, and how far a set reaches from its nominal, in spans.
+pub(super) const REACH: f64 = 0.3;
 
 /// Builds the sets of a tree's segments when they are first asked for, and keeps them.
 #[derive(Default)]
@@ -17,17 +22,17 @@ pub(super) struct Projector {
 }
 
 impl Projector {
-    /// The motion of `node`'s last few segments that ends nearest to `target`, and the ancestor that it
-    /// starts from. Earlier segments stay at their nominals, so the cost does not grow with depth.
-    pub fn closest(
+    /// Pushes on `tree` the motion of `node`'s last segments that ends nearest to `target`, and returns the
+    /// ancestor that it starts from.
+    pub fn push_closest(
         &mut self,
         problem: &Problem,
         scales: &Scales,
-        tree: &Tree,
+        tree: &mut Tree,
         node: usize,
         target: &[f64],
-    ) -> Option<(usize, Trajectory)> {
-        let chain: Vec<_> = tree.ancestry(node).take(knob!("CHAIN", 2.0) as usize).collect();
+    ) -> Option<usize> {
+        let chain: Vec<_> = tree.ancestry(node).take(SEGMENTS).collect();
         let (model, anchor) = (problem.model(), tree.nodes[*chain.last()?].parent);
         self.sets.resize(tree.nodes.len(), None);
         let mut composed = ComposedSet::root(model, tree.state(anchor)).ok()?;
@@ -39,7 +44,7 @@ impl Projector {
                     tree.step_actions(node, scales.hold),
                 )
                 .ok()?;
-                let options = SetOptions::default().with_reach(knob!("REACH", 0.3) * scales.span[0]);
+                let options = SetOptions::default().with_reach(REACH * scales.span[0]);
                 self.sets[node] =
                     ActionSet::new(model, problem.scene(), nominal, &PiecewiseLinear::new(2), &options)
                         .ok()
@@ -48,14 +53,19 @@ impl Projector {
             composed = composed.append(self.sets[node].clone()?).ok()?;
         }
         let positions = model.spec().positions();
-        let weights: Vec<_> = (0..target.len())
-            .map(|i| if i < positions { 1.0 } else { knob!("PVEL", 0.3) } / scales.span[i])
-            .collect();
+        let weights: Vec<_> =
+            (0..target.len()).map(|i| if i < positions { 1.0 } else { 0.3 } / scales.span[i]).collect();
         let workspace = self.workspace.get_or_insert_default();
-        workspace.set_stiffness(knob!("PSTIFF", 10.0));
+        workspace.set_stiffness(10.0);
         let mut point = composed.closest(target, &weights, workspace).ok()?.coordinates;
         // The optimum touches obstacles, and a point a little nearer the nominal does not.
         point[model.states()..].iter_mut().for_each(|knot| *knot *= 0.9);
-        Some((anchor, composed.trajectory(&point).ok()?))
+        let motion = composed.trajectory(&point).ok()?;
+        for step in (0..motion.len()).step_by(scales.hold) {
+            let mean =
+                |j| (step..step + scales.hold).map(|k| motion.action(k)[j]).sum::<f64>() / scales.hold as f64;
+            tree.push_stage(motion.state(step + scales.hold), (0..model.actions()).map(mean));
+        }
+        Some(anchor)
     }
 }

@@ -12,13 +12,13 @@ use crate::guess::Guess;
 
 /// Cells share this many counters of visits.
 const COUNTERS: usize = 2048;
+/// What each visit to a cell adds to its nodes' estimates, in horizons.
+const CROWDING: f32 = 0.4;
 
 pub(super) struct Node {
     pub parent: usize,
     /// Its segment's stages, in the tree's arrays. The last one's state is the node's own.
     stages: std::ops::Range<usize>,
-    /// The stages from the root.
-    pub depth: usize,
     /// The estimated horizons from here to the other root.
     pub to_go: f32,
     /// What its fruitless expansions and repairs have cost it.
@@ -45,7 +45,7 @@ impl Tree {
         stages.extend(root);
         stages.resize(model.states() + model.actions(), 0.0);
         let mut nodes = Vec::with_capacity(32);
-        nodes.push(Node { parent: 0, stages: 0..1, depth: 0, to_go, penalty: 0.0, cell });
+        nodes.push(Node { parent: 0, stages: 0..1, to_go, penalty: 0.0, cell });
         let mut tree = Self {
             model: model.clone(),
             nodes,
@@ -71,17 +71,18 @@ impl Tree {
     /// What it costs to be in a cell where the tree has already been expanded.
     #[inline]
     pub fn crowding(&self, cell: usize) -> f32 {
-        f32::from(self.visits[cell % COUNTERS]) * crate::knob!("CROWD", 0.4) as f32
+        f32::from(self.visits[cell % COUNTERS]) * CROWDING
     }
 
     fn priority(&self, node: usize) -> u32 {
         let node = &self.nodes[node];
         // The bits of numbers that are not negative sort as the numbers do.
-        (node.to_go
-            + node.penalty
-            + self.crowding(node.cell)
-            + crate::knob!("GW", 0.0) as f32 * node.depth as f32 / 12.0)
-            .to_bits()
+        (node.to_go + node.penalty + self.crowding(node.cell)).to_bits()
+    }
+
+    /// Whether the node just selected, or another in its cell, has been expanded before.
+    pub fn was_tried(&self, node: usize) -> bool {
+        self.visits[self.nodes[node].cell % COUNTERS] > 1
     }
 
     fn enqueue(&mut self, node: usize) {
@@ -118,12 +119,15 @@ impl Tree {
         self.stages.extend(action);
     }
 
+    pub fn last_pushed(&self) -> &[f64] {
+        &self.stages[self.stages.len() - self.model.states() - self.model.actions()..][..self.model.states()]
+    }
+
     /// Makes the stages pushed since the last node a child of `parent`.
     pub fn append(&mut self, parent: usize, to_go: f32, cell: usize) -> usize {
         let stages = self.nodes[self.nodes.len() - 1].stages.end
             ..self.stages.len() / (self.model.states() + self.model.actions());
-        let depth = self.nodes[parent].depth + stages.len();
-        self.nodes.push(Node { parent, stages, depth, to_go, penalty: 0.0, cell });
+        self.nodes.push(Node { parent, stages, to_go, penalty: 0.0, cell });
         self.enqueue(self.nodes.len() - 1);
         self.nodes.len() - 1
     }
@@ -142,6 +146,14 @@ impl Tree {
     /// The nodes from `node` up to the root, which is left out.
     pub fn ancestry(&self, node: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(node), |&node| Some(self.nodes[node].parent)).take_while(|&node| node != 0)
+    }
+
+    /// Adds `penalty` to `node` and each of its ancestors below the root.
+    pub fn penalise_ancestry(&mut self, mut node: usize, penalty: f32) {
+        while node != 0 {
+            self.nodes[node].penalty += penalty;
+            node = self.nodes[node].parent;
+        }
     }
 
     /// Continues `guess` from the root out to `node`.

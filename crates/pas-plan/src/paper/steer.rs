@@ -8,9 +8,9 @@ use rand_distr::StandardNormal;
 
 use super::{PaperSettings, goal_weights, weighted_distance};
 use crate::check::keeps_limits;
-use crate::fast::steer::{Lane, Steerer};
 use crate::scales::Scales;
 use crate::search::Rng;
+use crate::steer::{Lane, Steerer};
 use crate::{PlanError, Problem};
 
 /// How far a nominal may break a bound: a seed lies on one, to the accuracy of its LP.

@@ -2,14 +2,14 @@
 
 use pas_dyn::simd::F64s;
 use pas_dyn::simd::fearless_simd::Simd;
-use pas_dyn::{Model, vectorized};
+use pas_dyn::{Model, Trajectory, vectorized};
 
-use super::iterate::{Iterate, at_mut};
+use super::iterate::{Iterate, at, at_mut};
 use super::level::Level;
 use super::penalties::Penalties;
 use super::riccati::Policy;
 use crate::guess::Guess;
-use crate::{Objective, Problem, knob};
+use crate::{Objective, Problem};
 
 /// The current point, and the buffers to improve it with.
 #[derive(Default)]
@@ -21,15 +21,17 @@ pub(super) struct Descent {
     /// obstacles that a route only passes by, and would pull it straight through them.
     pub anchor: f64,
     trial: Iterate,
-    recent: [f64; 8],
+    /// The latest violations.
+    recent: [f64; 3],
     policy: Policy,
     penalties: Penalties,
     weights: Vec<F64s>,
 }
 
 impl Descent {
-    /// Starts from `guess`, cut into `stages` whose steps last `step`.
-    pub fn load(&mut self, problem: &Problem, level: &Level, guess: &Guess, stages: usize, step: f64) {
+    /// Starts from `guess`, cut into equal `stages`.
+    pub fn load(&mut self, problem: &Problem, level: &Level, guess: &Guess, stages: usize) {
+        let step = guess.duration() / (stages * level.hold) as f64;
         let point = &mut self.point;
         point.states.clear();
         point.inputs.clear();
@@ -40,13 +42,8 @@ impl Descent {
             point.states.extend(state);
         });
         point.resize(level.shape, stages);
-        (self.recent, self.anchor) = ([0.0; 8], 0.0);
+        (self.recent, self.anchor) = ([0.0; 3], 0.0);
         self.trial.resize(level.shape, stages);
-        self.refresh(problem, level);
-    }
-
-    /// Evaluates the current point again, after a change to the level.
-    pub fn refresh(&mut self, problem: &Problem, level: &Level) {
         self.evaluate(problem, level, None);
         std::mem::swap(&mut self.point, &mut self.trial);
     }
@@ -74,18 +71,12 @@ impl Descent {
 
     /// Finds the step from the current point.
     pub fn aim(&mut self, level: &Level) {
-        crate::WORK.with(|w| {
-            w.set(
-                w.get()
-                    + self.point.stages() as f64 * (0.2 + 0.004 * (level.shape.nx * level.shape.nx) as f64),
-            )
-        });
         self.weights.clear();
         self.weights.extend(level.damping.iter().map(|row| F64s(row.0.map(|weight| weight * self.damping))));
         for column in 0..level.positions {
             *at_mut(&mut self.weights, column) += self.anchor;
         }
-        self.anchor *= knob!("ANCHORF", 0.2);
+        self.anchor *= 0.2;
         if let (Objective::Effort, weight) = level.pressure {
             for column in level.shape.nx..level.shape.nx + level.shape.nv - 1 {
                 *at_mut(&mut self.weights, column) += 2.0 * weight * level.unit[column].powi(2);
@@ -98,54 +89,53 @@ impl Descent {
     pub fn advance(&mut self, problem: &Problem, level: &Level) {
         self.recent.rotate_right(1);
         self.recent[0] = self.point.violation;
-        for (share, change) in [(1.0, knob!("DEC", 0.3)), (knob!("A2", 0.4), knob!("INC", 2.0))] {
+        for share in [1.0, 0.4] {
             self.evaluate(problem, level, Some(share));
-            let worse = self.trial.merit() >= self.point.merit();
-            let bold = share == 1.0
-                && self.trial.violation
-                    < knob!("BOLD", 1.0)
-                        * self.recent.iter().take(knob!("MEM", 3.0) as usize).copied().fold(0.0, f64::max);
-            if (!worse || bold)
-                && self.trial.merit().is_finite()
-                && (self.trial.intrusion < 1.0
-                    || self.point.intrusion >= knob!("INTR", 0.5)
-                    || knob!("GUARD", 1.0) == 0.0)
-            {
-                let change = if worse { knob!("BINC", 1.5) } else { change };
+            let better = self.trial.merit() < self.point.merit();
+            // A whole step along a curved valley often climbs its side, and the next one comes down.
+            let bold = share == 1.0 && self.recent.iter().any(|&recent| self.trial.violation < recent);
+            // Once through a wall, a motion has no way back.
+            let tunnels = self.trial.intrusion >= 1.0 && self.point.intrusion < 0.5;
+            if (better || bold) && !tunnels {
                 std::mem::swap(&mut self.point, &mut self.trial);
+                let change = if share < 1.0 {
+                    2.0
+                } else if better {
+                    0.3
+                } else {
+                    1.5
+                };
                 self.damping = (self.damping * change).max(1e-9);
                 return;
             }
         }
-        self.damping *= knob!("INC2", 10.0);
+        self.damping *= 10.0;
     }
 
-    /// The actions that the step's policy takes under the true dynamics, and the goal error that they
-    /// leave. The level's time must be fixed.
-    pub fn roll_out(&self, problem: &Problem, level: &Level) -> (Vec<f64>, f64) {
-        let (model, shape) = (problem.model(), level.shape);
-        let mut actions = Vec::with_capacity(self.point.stages() * level.hold * model.actions());
-        let (mut x, mut next) = (problem.start().to_vec(), problem.start().to_vec());
-        let (mut shift, mut inputs) = (vec![F64s::default(); shape.cx()], vec![0.0; shape.nv]);
-        for k in 0..self.point.stages() {
-            for i in 0..shape.nx {
-                *at_mut(&mut shift, i) = (x[i] - self.point.state(k)[i]) * level.per_unit[i];
+    /// What the step's policy does under the true dynamics. The level's time must be fixed.
+    pub fn roll_out(&self, problem: &Problem, level: &Level) -> Option<Trajectory> {
+        let (model, shape, steps) = (problem.model(), level.shape, self.point.stages() * level.hold);
+        let (mut states, mut actions) =
+            (vec![0.0; (steps + 1) * shape.nx], Vec::with_capacity(steps * model.actions()));
+        let (mut shift, mut inputs) = ([F64s::default(); 8], [0.0; 65]);
+        let (shift, inputs) = (&mut shift[..shape.cx()], &mut inputs[..shape.nv]);
+        states[..shape.nx].copy_from_slice(problem.start());
+        for step in 0..steps {
+            let ((x, next), k) = (states[step * shape.nx..].split_at_mut(shape.nx), step / level.hold);
+            if step % level.hold == 0 {
+                for i in 0..shape.nx {
+                    *at_mut(shift, i) = (x[i] - self.point.state(k)[i]) * level.per_unit[i];
+                }
+                vectorized!(simd => steer(simd, &self.policy, level, (&self.point, k), (shift, 1.0), inputs));
             }
-            vectorized!(simd => steer(simd, &self.policy, level, (&self.point, k), (&shift, 1.0), &mut inputs));
-            for _ in 0..level.hold {
-                model.step(&x, &inputs, &mut next);
-                std::mem::swap(&mut x, &mut next);
-                actions.extend(&inputs[..shape.nv - 1]);
-            }
+            model.step(x, inputs, next);
+            actions.extend(&inputs[..shape.nv - 1]);
         }
-        (actions, problem.goal_error(&x))
+        Trajectory::new(model, states, actions).ok()
     }
 
     /// Fills the trial with the point that `share` of the step leads to, or with the current one.
     fn evaluate(&mut self, problem: &Problem, level: &Level, share: Option<f64>) {
-        crate::WORK.with(|w| {
-            w.set(w.get() + self.point.stages() as f64 * (0.15 + 0.01 * (level.shape.nx * level.hold) as f64))
-        });
         vectorized!(simd => self.shoot(simd, problem.model(), level, share));
         self.penalties.add(problem, level, &mut self.trial);
         add_objective(level, &mut self.trial);
@@ -179,7 +169,7 @@ impl Descent {
                 }
                 policy.blend(simd, shape, k, pushed, share, shift);
                 for i in 0..nx {
-                    next[i] += super::iterate::at(shift, i) * unit[i];
+                    next[i] += at(shift, i) * unit[i];
                 }
             }
             if let Some(first) = quaternion {

@@ -1,27 +1,50 @@
 //! The resolution of one phase of a repair: its stage length, units and margins.
 
-use pas_dyn::Kind;
 use pas_dyn::simd::F64s;
 
 use super::iterate::{Shape, at_mut};
 use crate::scales::Scales;
-use crate::{Objective, Problem, knob};
+use crate::{Objective, Problem};
+
+/// How far a free phase may shrink and stretch a stage.
+pub(super) const SHORTEST_STEP: f64 = 0.3;
+const LONGEST_STEP: f64 = 3.0;
+/// At full caution, the margins: from an action's bounds as a share of its half-range, from a state's as
+/// a share of its span, and from obstacles and walls as a share of the way covered in a stage.
+const ACTION_MARGIN: f64 = 0.01;
+const BOUND_MARGIN: f64 = 0.02;
+const CLEARANCE: f64 = 0.1;
+/// The weight of a broken bound or a contact, beside a defect of the same size.
+const STIFFNESS: f64 = 0.1;
+/// The damping on a state's step over its span, beside an input's over its half-range.
+const STATE_DAMPING: f64 = 0.3;
 
 /// What a phase asks for.
 #[derive(Clone, Copy)]
 pub(super) struct Phase {
-    /// The steps in a stage.
+    /// The robot's steps in a stage.
     pub hold: usize,
-    /// Whether each stage may stretch its steps.
-    pub free_time: bool,
-    /// Scales the margins that are kept from bounds and obstacles.
+    /// If each stage may change its duration, the steps that it is integrated in.
+    pub free_steps: Option<usize>,
+    /// Scales the margins.
     pub caution: f64,
     /// The steps to cut the motion into, for each that it now lasts.
     pub stretch: f64,
 }
 
+impl Phase {
+    pub fn fixed(hold: usize, caution: f64) -> Self {
+        Self { hold, free_steps: None, caution, stretch: 1.0 }
+    }
+
+    pub fn free(hold: usize, steps: usize, caution: f64) -> Self {
+        Self { free_steps: Some(steps), ..Self::fixed(hold, caution) }
+    }
+}
+
 pub(super) struct Level {
     pub shape: Shape,
+    /// The steps that a stage is integrated in.
     pub hold: usize,
     pub positions: usize,
     /// The unit of each state component, its change in a stage at full rate, and then of each input.
@@ -39,32 +62,31 @@ pub(super) struct Level {
     pub bound_margin: f64,
     /// The margin kept from obstacles.
     pub clearance: f64,
-    pub clearance_unit: f64,
+    /// A depth in any obstacle at which a motion may come out on its wrong side.
+    pub risky_depth: f64,
     /// One over the distance that the robot covers in a stage.
     pub per_length: f64,
     /// The weight of a penalty, where a defect has weight 1.
     pub stiffness: f64,
-    pub goal_stiffness: f64,
     /// The share of the goal's tolerance that may be used.
     pub goal_share: f64,
     /// The objective and its weight, which is zero when any valid plan will do.
     pub pressure: (Objective, f64),
     /// The share of the margins that the start and the goal leave room for.
-    room: [f64; 2],
+    room: Vec<f64>,
 }
 
 impl Level {
-    pub fn new(problem: &Problem, scales: &Scales, Phase { hold, free_time, caution, .. }: Phase) -> Self {
+    pub fn new(problem: &Problem, scales: &Scales, Phase { hold, free_steps, caution, .. }: Phase) -> Self {
         let (spec, (low, high)) = (problem.model().spec(), problem.bounds());
         let shape = Shape { nx: spec.states.len(), nv: spec.actions.len() + 1 };
-        let (stage, coarse) = (hold as f64 * spec.dt, scales.hold as f64 * spec.dt);
-        let hold = if free_time && caution == 1.0 { hold.min(knob!("SUB", 2.0) as usize) } else { hold };
-        let step = if free_time { stage / hold as f64 } else { spec.dt };
+        let (stage, stride) = (hold as f64 * spec.dt, scales.speed * scales.stage);
         // A free phase keeps some action in hand, for the phase that puts it on the robot's time step.
-        let (reserve, stretch) = if free_time {
-            (knob!("RESERVE", 0.01) * caution, [knob!("HMIN", 0.3), knob!("HMAX", 3.0)])
-        } else {
-            (0.0, [1.0; 2])
+        let (hold, step, reserve, stretch) = match free_steps {
+            Some(steps) => {
+                (steps, stage / steps as f64, ACTION_MARGIN * caution, [SHORTEST_STEP, LONGEST_STEP])
+            }
+            None => (hold, spec.dt, 0.0, [1.0; 2]),
         };
         let inputs = spec.actions.iter().map(|c| {
             let half = (c.max - c.min) / 2.0;
@@ -77,34 +99,28 @@ impl Level {
             (vec![F64s::default(); shape.cz()], vec![F64s::default(); shape.cz()]);
         for (i, &unit) in unit.iter().enumerate() {
             *at_mut(&mut columns, i) = unit;
-            *at_mut(&mut damping, i) = match scales.span.get(i) {
-                Some(_) if spec.states[i].kind == Kind::Position => {
-                    knob!("DPOS", 0.3) * (unit / scales.span[i]).powi(2)
-                }
-                Some(span) => knob!("DX", 0.3) * (unit / span).powi(2),
-                None if i + 1 == shape.nx + shape.nv => knob!("DH", 1.0),
-                None => knob!("DU", 1.0),
-            };
+            *at_mut(&mut damping, i) =
+                scales.span.get(i).map_or(1.0, |span| STATE_DAMPING * (unit / span).powi(2));
         }
-        let (bound_margin, clearance) =
-            (knob!("BM", 0.02) * caution, knob!("CM", 0.1) * caution * scales.speed * coarse);
+        let (bound_margin, clearance) = (BOUND_MARGIN * caution, CLEARANCE * caution * stride);
         let margin = |i: usize| if i < spec.positions() { clearance } else { bound_margin * scales.span[i] };
         let bounded = (0..shape.nx).filter(|&i| low[i].is_finite() || high[i].is_finite());
         let bounded: Vec<_> = bounded.map(|i| (i, margin(i).min((high[i] - low[i]) / 4.0))).collect();
-        let room = [problem.start(), &problem.goal().state].map(|x| {
-            let shares = bounded
-                .iter()
-                .filter(|bound| bound.1 > 0.0)
-                .map(|&(i, margin)| -problem.excess(x, i) / margin);
-            (shares.fold(problem.clearance(x) / clearance, f64::min) / 2.0).max(0.0)
-        });
+        let room =
+            [problem.start(), problem.target()].into_iter().zip(problem.clearances()).map(|(x, clear)| {
+                let shares = bounded
+                    .iter()
+                    .filter(|bound| bound.1 > 0.0)
+                    .map(|&(i, margin)| -problem.excess(x, i) / margin);
+                (shares.fold(clear / clearance, f64::min) / 2.0).max(0.0)
+            });
         Self {
+            room: room.collect(),
             per_unit: unit.iter().map(|unit| unit.recip()).collect(),
             per_length: (scales.speed * stage).recip(),
-            clearance_unit: scales.speed * coarse,
-            stiffness: knob!("STIFF", 0.1) * (stage / coarse).powi(2),
-            goal_stiffness: knob!("GSTIFF", 1.0),
-            goal_share: 0.9 - knob!("GSH", 0.6) * caution,
+            risky_depth: stride / 2.0,
+            stiffness: STIFFNESS * (stage / scales.stage).powi(2),
+            goal_share: 0.9 - 0.6 * caution,
             pressure: (Objective::Time, 0.0),
             positions: spec.positions(),
             shape,
@@ -116,8 +132,13 @@ impl Level {
             bounded,
             bound_margin,
             clearance,
-            room,
         }
+    }
+
+    /// Keeps each step of a free phase at least this share of its plain length.
+    pub fn floor_step(&mut self, share: f64) {
+        let [low, _, per_unit] = &mut self.limits[self.shape.nv - 1];
+        *low = share / *per_unit;
     }
 
     /// Keeps each step at most `longest`.

@@ -10,20 +10,28 @@ mod level;
 mod penalties;
 mod polish;
 mod riccati;
+mod stall;
 
 use pas_dyn::Trajectory;
 
 use crate::budget::Budget;
-use crate::check::verified;
+use crate::check::{accepted, verified};
 use crate::guess::Guess;
 use crate::scales::Scales;
-use crate::{Objective, Problem, knob};
+use crate::{Objective, Problem};
 use descent::Descent;
 use level::{Level, Phase};
 pub(crate) use polish::Aim;
+use stall::Stall;
 
 /// More stages than this would take too much memory and too long between looks at the clock.
 const MAX_STAGES: usize = 20_000;
+/// The violation for each stage below which a motion can be hurried.
+const ROUGH: f64 = 1e-3;
+/// The violation below which a motion is put on the robot's time step.
+const CLOSE: f64 = 3e-3;
+/// The weight of the duration while a motion is hurried.
+const PUSH: f64 = 0.02;
 
 /// Repairs motions for one problem, and keeps its buffers between them.
 pub(crate) struct Repair<'a> {
@@ -45,129 +53,96 @@ impl<'a> Repair<'a> {
     /// A verified plan near `guess` if it finds one, and the iterations that it took.
     pub fn run(&mut self, guess: &Guess, budget: &Budget) -> (Option<Trajectory>, usize) {
         self.iterations = 0;
-        let mut plan = guess.executable.then(|| verified(self.problem, guess.step_actions())).flatten();
-        if plan.is_none() && !guess.free_time {
+        let mut plan = None;
+        if guess.executable {
             self.descent.damping = 1e-2;
-            plan =
-                self.fix_time(guess, Phase { hold: 1, free_time: false, caution: 0.1, stretch: 1.0 }, budget);
+            plan = verified(self.problem, guess.step_actions())
+                .or_else(|| self.fix_time(guess, Phase::fixed(1, 0.1), budget));
         }
-        if plan.is_none() {
-            self.descent.damping = knob!("L0", 0.1);
-            plan = self.free_time(guess, budget).and_then(|motion| self.finish(motion, budget));
-        }
+        let plan =
+            plan.or_else(|| self.free_time(guess, budget).and_then(|motion| self.finish(motion, budget)));
         (plan, self.iterations)
     }
 
     /// Loads `guess` into the whole stages that just cover it.
     fn enter(&mut self, guess: &Guess, phase: Phase) -> Option<Level> {
-        let (level, dt) = (Level::new(self.problem, self.scales, phase), self.problem.model().dt());
-        let steps = guess.duration() / dt / phase.hold as f64;
-        let stages = (steps * phase.stretch - 1e-6).ceil() as usize;
+        let stage = phase.hold as f64 * self.problem.model().dt();
+        let stages = (guess.duration() * phase.stretch / stage - 1e-6).ceil() as usize;
         (1..=MAX_STAGES).contains(&stages).then(|| {
-            self.descent.load(
-                self.problem,
-                &level,
-                guess,
-                stages,
-                guess.duration() / (stages * level.hold) as f64,
-            );
+            let level = Level::new(self.problem, self.scales, phase);
+            self.descent.load(self.problem, &level, guess, stages);
             level
         })
     }
 
-    /// A motion that nearly obeys the dynamics, at whatever duration that takes. A push to be quick,
-    /// which fades with each iteration, takes the slack out of it on the way.
+    fn iterate(&mut self, level: &Level) {
+        self.iterations += 1;
+        self.descent.aim(level);
+        self.descent.advance(self.problem, level);
+    }
+
+    /// A motion that nearly obeys the dynamics, at whatever duration that takes.
     fn free_time(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
-        let mut level = self.enter(
-            guess,
-            Phase {
-                hold: self.scales.hold,
-                free_time: true,
-                caution: 1.0,
-                stretch: knob!("COARSE", 1.0).recip(),
-            },
-        )?;
-        let (mut progress, mut pushes) =
-            (Progress::default(), if guess.hurry { knob!("PUSHES", 8.0) as usize } else { 0 });
-        let mut idle = 0;
-        let mut pushed = false;
+        let hold = self.scales.hold;
+        let mut level = self.enter(guess, Phase::free(hold, hold.min(2), 1.0))?;
+        let stages = self.descent.point.stages() as f64;
+        self.descent.damping = 0.1;
         if !self.problem.scene().pieces().is_empty() {
-            self.descent.anchor = knob!("ANCHOR", 10.0)
-                * (self.descent.point.violation / self.descent.point.stages() as f64).min(1.0);
+            self.descent.anchor = 10.0 * (self.descent.point.violation / stages).min(1.0);
         }
-        loop {
-            let (violation, before) = (self.descent.point.violation, self.descent.duration());
-            let gate = knob!("GATE", 1e-3) * self.descent.point.stages() as f64;
-            if (violation < knob!("TOLA", 3e-3) && pushes == 0)
-                || !progress.continues(violation)
-                || !budget.allows()
-            {
-                break;
+        // Shrinking time shrinks every defect, which lures a poor guess into a motion too brief to mend.
+        level.floor_step(0.9);
+        if self.descend_to(ROUGH * stages, &level, budget) {
+            if guess.hurry {
+                self.hurry(&mut level, ROUGH * stages, budget);
             }
-            self.iterations += 1;
-            let pushing = pushes > 0 && violation < gate;
-            {
-                let l = &mut level.limits[level.shape.nv - 1];
-                l[0] = if pushing || pushed { knob!("HMIN", 0.3) } else { knob!("HFLOOR", 0.9) } / l[2];
-                pushed |= pushing;
-            }
-            if pushing {
-                self.descent.damping = self.descent.damping.max(knob!("LPUSH", 0.02));
-            }
-            let push = if pushing { knob!("PUSH", 0.02) } else { 0.0 };
-            self.descent.press(&mut level, Objective::Time, push);
-            self.descent.aim(&level);
-            self.descent.advance(self.problem, &level);
-            if pushing {
-                progress = Progress::default();
-                idle += usize::from(self.descent.duration() > (1.0 - knob!("GAIN", 0.08)) * before);
-                pushes = if idle >= knob!("IDLE", 2.0) as usize || self.descent.point.violation > gate {
-                    0
-                } else {
-                    pushes - 1
-                };
-            }
-            if knob!("TRACE", 0.0) > 1.0 {
-                eprintln!(
-                    "  A {} {:.3e} lam {:.1e} rows {} T {:.2}",
-                    self.iterations,
-                    self.descent.point.violation,
-                    self.descent.damping,
-                    self.descent.point.rows.len(),
-                    self.descent.unload(self.problem.model(), &level).duration()
-                );
-            }
+            self.descend_to(CLOSE, &level, budget);
         }
-        if knob!("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "A it {} viol {:.3e} n {} T {:.2} -> {:.2} {:.2?}",
-                self.iterations,
-                self.descent.point.violation,
-                self.descent.point.stages(),
-                guess.duration(),
-                self.descent.unload(self.problem.model(), &level).duration(),
-                self.scales
-            );
-        }
-        (self.descent.point.violation < knob!("NEAR", 0.03))
+        (self.descent.point.violation < 10.0 * CLOSE)
             .then(|| self.descent.unload(self.problem.model(), &level))
     }
 
-    /// Puts a motion that nearly obeys the dynamics on the robot's time step.
+    /// Iterates until the violation is below `target`, and says whether it got there.
+    fn descend_to(&mut self, target: f64, level: &Level, budget: &Budget) -> bool {
+        let mut stall = Stall::of_violation();
+        while self.descent.point.violation >= target
+            && stall.allows(self.descent.point.violation)
+            && budget.allows()
+        {
+            self.iterate(level);
+        }
+        self.descent.point.violation < target
+    }
+
+    /// Takes the slack out of a motion, for the few iterations in which that is quick and the violation
+    /// stays below `limit`.
+    fn hurry(&mut self, level: &mut Level, limit: f64, budget: &Budget) {
+        level.floor_step(level::SHORTEST_STEP);
+        self.descent.press(level, Objective::Time, PUSH);
+        let mut idle = 0;
+        for _ in 0..8 {
+            if idle == 2 || self.descent.point.violation > limit || !budget.allows() {
+                break;
+            }
+            let before = self.descent.duration();
+            self.descent.damping = self.descent.damping.max(PUSH);
+            self.iterate(level);
+            idle += usize::from(self.descent.duration() > 0.92 * before);
+        }
+        self.descent.press(level, Objective::Time, 0.0);
+    }
+
+    /// Puts a motion that nearly obeys the dynamics on the robot's time step. A phase that just fails
+    /// hands on to a finer one, with smaller margins and a little more time.
     fn finish(&mut self, mut motion: Guess, budget: &Budget) -> Option<Trajectory> {
         let coarse = self.scales.hold;
-        for (hold, caution, stretch) in [
-            (coarse, 0.7, knob!("S1", 1.0)),
-            (coarse.div_ceil(knob!("H2", 3.0) as usize), 0.2, knob!("S2", 1.02)),
-            (1, 0.01, 1.02),
-        ] {
-            let level = self.enter(&motion, Phase { hold, free_time: false, caution, stretch })?;
-            self.descent.damping = self.descent.damping.clamp(knob!("LBMIN", 1e-4), knob!("LB", 1e-2));
-            if let Some(plan) = self.converge(&level, budget) {
-                return Some(plan);
-            }
-            if self.descent.point.violation > knob!("NEARB", 0.01) {
-                break;
+        for (hold, caution, stretch) in [(coarse, 0.7, 1.0), (coarse.div_ceil(3), 0.2, 1.02), (1, 0.01, 1.02)]
+        {
+            let level = self.enter(&motion, Phase { stretch, ..Phase::fixed(hold, caution) })?;
+            self.descent.damping = self.descent.damping.clamp(1e-4, 1e-2);
+            let plan = self.converge(&level, budget);
+            if plan.is_some() || self.descent.point.violation > 3.0 * CLOSE {
+                return plan;
             }
             motion = self.descent.unload(self.problem.model(), &level);
         }
@@ -181,54 +156,17 @@ impl<'a> Repair<'a> {
 
     /// Iterates on the robot's time step until a rollout under the step's own feedback passes replay.
     fn converge(&mut self, level: &Level, budget: &Budget) -> Option<Trajectory> {
-        let mut progress = Progress::default();
-        while progress.continues(self.descent.point.violation) && budget.allows() {
+        let mut stall = Stall::of_violation();
+        while stall.allows(self.descent.point.violation) && budget.allows() {
             self.iterations += 1;
             self.descent.aim(level);
-            let violation = self.descent.point.violation;
-            if knob!("TRACE", 0.0) > 1.0 {
-                eprintln!(
-                    "  B{} {} {:.3e} lam {:.1e}",
-                    level.hold, self.iterations, violation, self.descent.damping
-                );
-            }
-            if violation < knob!("TRY", 1.0) {
-                let (actions, error) = self.descent.roll_out(self.problem, level);
-                if error <= self.problem.goal().tolerance
-                    && let Some(plan) = verified(self.problem, actions)
-                {
-                    if knob!("TRACE", 0.0) > 0.0 {
-                        eprintln!("B{} ok it {}", level.hold, self.iterations);
-                    }
-                    return Some(plan);
-                }
-            }
-            if violation < 1e-18 {
-                break;
+            let plan =
+                self.descent.roll_out(self.problem, level).and_then(|replay| accepted(self.problem, replay));
+            if plan.is_some() || self.descent.point.violation < 1e-18 {
+                return plan;
             }
             self.descent.advance(self.problem, level);
         }
-        if knob!("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "B{} fail it {} viol {:.3e}",
-                level.hold, self.iterations, self.descent.point.violation
-            );
-        }
         None
-    }
-}
-
-/// Notices a descent that has stalled.
-#[derive(Default)]
-struct Progress {
-    recent: [f64; 8],
-    count: usize,
-}
-
-impl Progress {
-    fn continues(&mut self, merit: f64) -> bool {
-        let before = std::mem::replace(&mut self.recent[self.count % 8], merit);
-        self.count += 1;
-        merit.is_finite() && (self.count <= 8 || merit < knob!("STALL", 0.75) * before) && self.count < 150
     }
 }

@@ -49,7 +49,7 @@ impl Penalties {
                 let contact = from.swept_contact(&to, piece, margin);
                 if contact.gap < margin {
                     let halfway = piece.extent(contact.normal) + model.spec().bodies[body].inner_radius();
-                    let risky = (0.7 * halfway).min(crate::knob!("RISK", 0.5) * level.clearance_unit);
+                    let risky = (0.7 * halfway).min(level.risky_depth);
                     point.intrusion = point.intrusion.max(-contact.gap / risky);
                     self.pending.push((body, (margin - contact.gap) * level.per_length, contact));
                 }
@@ -133,6 +133,6 @@ fn goal(problem: &Problem, level: &Level, point: &mut Iterate) {
     model.difference(&goal.state, point.state(last), &mut missing);
     let outside = (1.0 - level.goal_share * goal.tolerance / problem.goal_error(point.state(last))).max(0.0);
     for i in (0..point.shape.nx).filter(|&i| goal.weight(model, i) > 0.0) {
-        add_component(point, last, i, level.goal_stiffness, -missing[i] * outside * level.per_unit[i]);
+        add_component(point, last, i, 1.0, -missing[i] * outside * level.per_unit[i]);
     }
 }

@@ -4,9 +4,10 @@ use pas_dyn::Trajectory;
 
 use super::Repair;
 use super::level::Phase;
+use super::stall::Stall;
+use crate::Objective;
 use crate::budget::Budget;
 use crate::guess::Guess;
-use crate::{Objective, knob};
 
 /// What a polish is after.
 #[derive(Clone, Copy)]
@@ -34,48 +35,21 @@ impl Repair<'_> {
 
     fn optimise(&mut self, mut motion: Guess, aim: Aim, budget: &Budget) -> Option<Guess> {
         let (model, coarse) = (self.problem.model(), self.scales.hold);
-        let (fine, first) = (coarse.div_ceil(knob!("PFINE", 2.0) as usize), knob!("PW", 0.01));
-        for (hold, weight) in [
-            (coarse, first),
-            (coarse, first),
-            (coarse, first / 3.0),
-            (fine, first / 10.0),
-            (fine, first / 50.0),
-        ] {
-            let mut level = self.enter(
-                &motion,
-                Phase { hold, free_time: true, caution: knob!("PCAUT", 0.1), stretch: 1.0 },
-            )?;
+        let fine = coarse.div_ceil(2);
+        for (hold, fade) in [(coarse, 1.0), (coarse, 1.0), (coarse, 3.0), (fine, 10.0), (fine, 50.0)] {
+            let (mut level, weight) = (self.enter(&motion, Phase::free(hold, hold, 0.1))?, 0.01 / fade);
             level.cap_step(aim.duration / (self.descent.point.stages() * hold) as f64);
             // Scaled so that the objective is about one a stage, whichever it is.
             let rate = motion.cost(aim.objective) / motion.duration();
             self.descent.press(&mut level, aim.objective, weight / rate.max(f64::MIN_POSITIVE));
             self.descent.damping = 3.0 * weight;
-            let mut recent = [f64::INFINITY; 6];
-            for iteration in 0..knob!("PIT", 60.0) as usize {
-                let merit = self.descent.point.merit();
-                if merit
-                    > (1.0 - knob!("PSTALL", 2e-3)) * std::mem::replace(&mut recent[iteration % 6], merit)
-                    || !budget.allows()
-                {
-                    break;
-                }
-                self.iterations += 1;
-                self.descent.aim(&level);
-                self.descent.advance(self.problem, &level);
+            let mut stall = Stall::of_cost();
+            while stall.allows(self.descent.point.merit()) && budget.allows() {
+                self.iterate(&level);
             }
             motion = self.descent.unload(model, &level);
-            if knob!("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "P it {} viol {:.2e} cost {:.3} vs {:.3}",
-                    self.iterations,
-                    self.descent.point.violation,
-                    motion.cost(aim.objective),
-                    aim.cost
-                );
-            }
             // As the weight fades further the cost mostly rises.
-            if weight < first && motion.cost(aim.objective) > knob!("PCUT", 1.02) * aim.cost {
+            if fade > 1.0 && motion.cost(aim.objective) > 1.02 * aim.cost {
                 return None;
             }
         }
@@ -94,12 +68,7 @@ impl Repair<'_> {
                 break;
             }
             self.descent.damping = 1e-3;
-            let phase = Phase {
-                hold: 1,
-                free_time: false,
-                caution: knob!("SCAUT", 0.03),
-                stretch: duration / motion.duration(),
-            };
+            let phase = Phase { stretch: duration / motion.duration(), ..Phase::fixed(1, 0.03) };
             if let Some(plan) = self.fix_time(motion, phase, budget) {
                 return (aim.objective.cost(model, &plan) < aim.cost).then_some(plan);
             }

@@ -13,7 +13,7 @@ use pas_dyn::simd::F64s;
 use pas_dyn::simd::fearless_simd::{Simd, f64x8, prelude::*};
 use pas_dyn::vectorized;
 
-use super::iterate::{Iterate, Shape, at};
+use super::iterate::{Iterate, Shape, at, at_mut};
 
 /// The step, as a feedback policy.
 #[derive(Default)]
@@ -171,14 +171,11 @@ impl Policy {
                 table[nz * cz + c].store(sum);
             }
 
-            let (edge, floor) = (crate::knob!("EDGE", 1.0), crate::knob!("EDGEF", 0.05));
-            if edge > 0.0 {
-                for j in 0..nv - 1 {
-                    let ([low, high, per], u) = (limits[j], point.inputs[k * nv + j]);
-                    let room = (u - low) * (high - u) * per * per;
-                    *super::iterate::at_mut(&mut table[(nx + j) * cz..], nx + j) +=
-                        edge * at(damping, nx + j) / (room + floor);
-                }
+            // An action near a bound is damped more, so that the feedback leans on those with room.
+            for j in 0..nv - 1 {
+                let ([low, high, per_unit], action) = (limits[j], point.inputs[k * nv + j]);
+                let room = (action - low) * (high - action) * per_unit * per_unit;
+                *at_mut(&mut table[(nx + j) * cz..], nx + j) += at(damping, nx + j) / (room + 0.05);
             }
             let steps = &mut self.steps[k * nv..][..nv];
             let free = eliminate(simd, shape, table, &point.inputs[k * nv..][..nv], limits, steps);

@@ -155,7 +155,7 @@ impl<'a> Answer<'a> {
         let mut guess = Guess::new(model, self.problem.start());
         (0..motion.len())
             .for_each(|step| guess.push(motion.action(step), model.dt(), motion.state(step + 1)));
-        guess.free_time = false;
+        guess.executable = true;
         let clock = Clock::start(&options);
         let (plan, iterations) =
             Repair::new(self.problem, &scales).run(&guess, &Budget::new(&clock, Duration::MAX, &|| true));

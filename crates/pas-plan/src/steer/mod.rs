@@ -1,5 +1,7 @@
 //! Steering: a batch of rollouts in lanes, each cut where it first breaks a bound or meets an obstacle.
 
+mod sampler;
+
 use std::f32::consts::TAU;
 
 use pas_dyn::simd::F32s;
@@ -7,11 +9,13 @@ use pas_dyn::simd::fearless_simd::{Simd, f32x16, prelude::*};
 use pas_dyn::{Kind, Rollouts, vectorized};
 use pas_trust::Backend;
 
-use super::field::Point;
-use super::sampler::Sampler;
 use crate::scales::Scales;
 use crate::search::Rng;
-use crate::{PlanError, Problem, knob};
+use crate::{PlanError, Problem};
+use sampler::Sampler;
+
+/// The knots of a random rollout.
+const KNOTS: usize = 3;
 
 /// A bound on `x[first] − x[second]`, or on `x[first]` alone.
 struct Limit {
@@ -32,10 +36,10 @@ pub(crate) struct Lane {
 
 pub(crate) struct Steerer<'a> {
     problem: &'a Problem,
-    pub(super) sampler: Sampler,
+    sampler: Sampler,
     pub batch: Rollouts,
     /// What is taken off positions, so that `f32` keeps its digits in a scene far from the origin.
-    origin: Point,
+    origin: [f64; 3],
     clearance: f64,
     limits: Vec<Limit>,
     poses: Vec<[F32s; 5]>,
@@ -68,7 +72,7 @@ impl<'a> Steerer<'a> {
             high: gap.max as f32,
         });
         let mut batch = Rollouts::default();
-        (batch.hold, batch.knots) = (scales.hold, knob!("KNOTS", 3.0) as usize);
+        (batch.hold, batch.knots) = (scales.hold, KNOTS);
         let (limits, sampler) = (bounds.chain(gaps).collect(), Sampler::new(problem, scales, rng));
         Self {
             problem,
@@ -82,7 +86,7 @@ impl<'a> Steerer<'a> {
         }
     }
 
-    /// Aims the next batches: from `seed`, for `stages`, forwards or backwards in time. A `root` may touch an obstacle.
+    /// Aims the next batches: from `seed`, for `stages`, forwards or backwards in time.
     pub fn aim(&mut self, seed: &[f64], stages: usize, forwards: bool) {
         let (model, positions) = (self.problem.model(), self.problem.model().spec().positions());
         self.batch.start.clear();
@@ -92,30 +96,21 @@ impl<'a> Steerer<'a> {
         (self.batch.stages, self.batch.dt) = (stages, if forwards { model.dt() } else { -model.dt() } as f32);
     }
 
-    /// Rolls out `blocks` of random lanes, close to the knots `around` if given.
-    pub fn run(
-        &mut self,
-        backend: &Backend,
-        blocks: usize,
-        around: Option<&[f32]>,
-        from_root: bool,
-    ) -> Result<(), PlanError> {
-        self.sampler.draw(&mut self.batch, blocks, around);
-        self.run_drawn(backend, blocks, from_root)
+    /// Rolls out one block of random lanes, close to the last batch's lane `around` if given. A `root`
+    /// may touch an obstacle.
+    pub fn run(&mut self, backend: &Backend, around: Option<Lane>, from_root: bool) -> Result<(), PlanError> {
+        self.sampler.draw(&mut self.batch, around.map(|around| around.lane));
+        self.run_drawn(backend, 1, from_root)
+    }
+
+    /// The action that best holds the robot's rates still at the goal.
+    pub fn trim(&self) -> &[f64] {
+        &self.sampler.trim
     }
 
     /// Rolls out the `blocks` of knots that the batch holds.
     pub fn run_drawn(&mut self, backend: &Backend, blocks: usize, from_root: bool) -> Result<(), PlanError> {
         let (model, scene) = (self.problem.model(), self.problem.scene());
-        crate::WORK.with(|w| {
-            w.set(
-                w.get()
-                    + blocks as f64
-                        * (1.0
-                            + self.batch.stages as f64
-                                * (0.06 + 0.004 * (model.states() * self.batch.hold) as f64)),
-            )
-        });
         backend.roll_out(model, &mut self.batch)?;
         let (nx, length) = (model.states(), self.batch.stages + 1);
         self.alive.resize(blocks * length, 0);
@@ -160,11 +155,6 @@ impl<'a> Steerer<'a> {
             .iter()
             .zip(limits)
             .map(move |(lanes, limits)| f64::from(lanes.0[lane]).clamp(limits.min, limits.max))
-    }
-
-    pub fn knots(&self, Lane { block, lane, .. }: Lane) -> impl Iterator<Item = f32> {
-        let count = self.batch.knots * self.problem.model().actions();
-        self.batch.values[block * count..][..count].iter().map(move |lanes| lanes.0[lane])
     }
 
     /// The lane that is soonest within `tolerance` of the goal, by the norm with these weights.

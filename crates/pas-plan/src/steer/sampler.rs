@@ -5,13 +5,22 @@
 //! u = u₀ + (I − K B) v + K (r − x). Directions that the action moves slowly keep v as it is.
 
 use pas_dyn::simd::F32s;
-use pas_dyn::simd::fearless_simd::{prelude::*, u32x16};
+use pas_dyn::simd::fearless_simd::{f32x16, prelude::*, u32x16};
 use pas_dyn::{Kind, Rollouts, vectorized};
 use rand::RngExt;
 
+use crate::Problem;
 use crate::scales::Scales;
 use crate::search::Rng;
-use crate::{Problem, knob};
+
+/// The weight of v beside r. A direction that moves a rate by much more than its root in a stage is fast.
+const RIDGE: f64 = 0.1;
+/// The range of v in half-ranges. Past 1 it saturates, as quick motions do.
+const AMPLITUDE: f64 = 1.6;
+/// The range of r in spans.
+const WISH: f64 = 0.6;
+/// The share of those ranges around a lane that has done well.
+const REFINEMENT: f32 = 0.65;
 
 pub(super) struct Sampler {
     /// The action u₀ that best holds the rates still at the goal.
@@ -20,8 +29,7 @@ pub(super) struct Sampler {
     gain: Vec<f32>,
     /// The middle of each rate's bounds, and zero for other components.
     middle: Vec<f32>,
-    /// For each source of noise and each action, what a unit of it adds. Sources of the second kind,
-    /// the wishes, change sign with the direction of time.
+    /// What a unit of each source of noise adds to each action: first each v, and then each wish.
     mixing: Vec<f32>,
     noise: [u32; 16],
 }
@@ -35,7 +43,7 @@ impl Sampler {
             .collect();
         let half = |j: usize| (spec.actions[j].max - spec.actions[j].min) / 2.0;
         let mut trim: Vec<_> = spec.actions.iter().map(|c| (c.min + c.max) / 2.0).collect();
-        let (x, mut work) = (&problem.goal().state, vec![0.0; nx * (nx + nu + 1)]);
+        let (x, mut work) = (problem.target(), vec![0.0; nx * (nx + nu + 1)]);
         let (a, rest) = work.split_at_mut(nx * nx);
         let (b, next) = rest.split_at_mut(nx * nu);
         model.jacobians(x, &trim, a, b);
@@ -45,7 +53,7 @@ impl Sampler {
         let per_stage = |r: usize| scales.hold as f64 / scales.span[rates[r]];
         let effect = |r: usize, j: usize| b[rates[r] * nu + j] * half(j) * per_stage(r);
         let settle = ridge(&effect, rates.len(), nu, 1e-4);
-        let gain = ridge(&effect, rates.len(), nu, knob!("RIDGE", 0.1));
+        let gain = ridge(&effect, rates.len(), nu, RIDGE);
         let mut sampler = Self {
             trim: Vec::new(),
             gain: vec![0.0; nu * nx],
@@ -65,20 +73,20 @@ impl Sampler {
             for source in 0..nu {
                 let kept = f64::from(source == j)
                     - (0..rates.len()).map(|r| gain[r] * effect(r, source)).sum::<f64>();
-                sampler.mixing[source * nu + j] = (knob!("AMP", 1.6) * half(j) * kept) as f32;
+                sampler.mixing[source * nu + j] = (AMPLITUDE * half(j) * kept) as f32;
             }
             for (r, &i) in rates.iter().enumerate() {
                 sampler.gain[j * nx + i] = (half(j) * gain[r] / scales.span[i]) as f32;
-                sampler.mixing[(nu + r) * nu + j] = (knob!("WISH", 0.6) * half(j) * gain[r]) as f32;
+                sampler.mixing[(nu + r) * nu + j] = (WISH * half(j) * gain[r]) as f32;
                 sampler.middle[i] = 0_f64.max(low[i] + scales.span[i]).min(high[i] - scales.span[i]) as f32;
             }
         }
         Self { trim, noise: std::array::from_fn(|_| rng.random::<u32>() | 1), ..sampler }
     }
 
-    /// Sets the batch's gain and `blocks` of knots, for its start and direction of time. With `around`,
-    /// one lane's knots, they are drawn close to those.
-    pub fn draw(&mut self, batch: &mut Rollouts, blocks: usize, around: Option<&[f32]>) {
+    /// Sets the batch's gain and one block of knots, for its start and direction of time. With `around`,
+    /// a lane of the block before, they are drawn close to that lane's.
+    pub fn draw(&mut self, batch: &mut Rollouts, around: Option<usize>) {
         let (nx, nu, sign) = (self.middle.len(), self.trim.len(), batch.dt.signum());
         batch.gain.clear();
         batch.gain.extend(self.gain.iter().map(|gain| gain * sign));
@@ -88,20 +96,19 @@ impl Sampler {
                 (0..nx).map(|i| batch.gain[j * nx + i] * (self.middle[i] - batch.start[i])).sum::<f32>();
             mean[j] = self.trim[j] as f32 + pull;
         }
-        batch.values.resize(blocks * batch.knots * nu, F32s::default());
-        let spread = if around.is_some() { knob!("REFINE", 0.65) as f32 } else { 1.0 } / i32::MAX as f32;
+        batch.values.resize(batch.knots * nu, F32s::default());
+        let spread = if around.is_some() { REFINEMENT } else { 1.0 } / i32::MAX as f32;
         vectorized!(simd => {
             let mut noise = u32x16::load_array(simd, self.noise);
-            for (number, knot) in batch.values.chunks_exact_mut(nu).enumerate() {
-                let mean = around.map_or(&mean[..], |knots| &knots[number % batch.knots * nu..]);
-                for (value, mean) in knot.iter_mut().zip(mean) {
-                    *value = F32s::splat(*mean);
+            for knot in batch.values.chunks_exact_mut(nu) {
+                for (value, mean) in knot.iter_mut().zip(&mean) {
+                    *value = F32s::splat(around.map_or(*mean, |lane| value.0[lane]));
                 }
                 for source in self.mixing.chunks_exact(nu) {
                     noise ^= noise << 13;
                     noise ^= noise >> 17;
                     noise ^= noise << 5;
-                    let uniform: pas_dyn::simd::fearless_simd::f32x16<_> = noise.cast_signed().to_float();
+                    let uniform: f32x16<_> = noise.cast_signed().to_float();
                     for (value, weight) in knot.iter_mut().zip(source) {
                         value.store(uniform.mul_add(weight * spread, value.load(simd)));
                     }

@@ -81,8 +81,7 @@ impl Problem {
         };
         data.start_excess = data.check_start()?;
         data.check_goal()?;
-        data.clearances =
-            [&data.start, &data.target].map(|x| data.nearest(x).map_or(f64::INFINITY, |nearest| nearest.0));
+        data.clearances = [&data.start, &data.target].map(|x| data.clearance(x));
         Ok(Self(Arc::new(data)))
     }
 
@@ -148,6 +147,11 @@ impl Problem {
         self.0.start_excess
     }
 
+    /// The least distance from any body in state `x` to an obstacle's margin.
+    pub(crate) fn clearance(&self, x: &[f64]) -> f64 {
+        self.0.clearance(x)
+    }
+
     /// The least distance from any body to an obstacle's margin, at the start and at the goal.
     pub(crate) fn clearances(&self) -> [f64; 2] {
         self.0.clearances
@@ -169,6 +173,10 @@ impl Data {
         bodies
             .filter_map(|body| self.scene.clearance(&Placed::of(&self.model, x, body)))
             .min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    fn clearance(&self, x: &[f64]) -> f64 {
+        self.nearest(x).map_or(f64::INFINITY, |nearest| nearest.0)
     }
 
     fn past_bound(&self, key: &str, x: &[f64], i: usize) -> InputError {

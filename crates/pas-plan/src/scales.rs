@@ -66,7 +66,7 @@ impl Scales {
             let room = turning
                 .map(|time| 8.0 * time)
                 .fold(if crossing > 0.0 { crossing } else { f64::INFINITY }, f64::min);
-            let wanted = slowest.unwrap_or(room / 4.0).min(room).clamp(4.0 * spec.dt, 2000.0 * spec.dt);
+            let wanted = slowest.unwrap_or(room / 4.0).min(room).clamp(4.0 * spec.dt, 20_000.0 * spec.dt);
             let horizon = *horizon.insert(horizon.map_or(wanted, |before: f64| (before * wanted).sqrt()));
             let mut settled = (0.8..1.25).contains(&(horizon / wanted));
             for i in states.clone() {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use pas_dyn::Trajectory;
+use pas_param::scene::Placed;
 use pas_param::{ActionSet, PiecewiseLinear, SetOptions};
 
 use super::tree::Tree;
@@ -13,6 +14,9 @@ use crate::{ComposedSet, Problem, Workspace};
 const SEGMENTS: usize = 2;
 /// How far ahead a target lies, and how far a set reaches from its nominal, in spans.
 pub(super) const REACH: f64 = 0.3;
+
+/// With more pieces than this nearby, a set costs more than the many rollouts that could replace it.
+const MOST_PIECES: usize = 200;
 
 /// Builds the sets of a tree's segments when they are first asked for, and keeps them.
 #[derive(Default)]
@@ -34,6 +38,12 @@ impl Projector {
     ) -> Option<usize> {
         let chain: Vec<_> = tree.ancestry(node).take(SEGMENTS).collect();
         let (model, anchor) = (problem.model(), tree.nodes[*chain.last()?].parent);
+        let (body, mut crowd) =
+            (model.spec().bodies.first().map(|_| Placed::of(model, tree.state(node), 0)), 0);
+        body.inspect(|body| problem.scene().near(body, body, 2.0 * REACH * scales.span[0], |_| crowd += 1));
+        if crowd > MOST_PIECES {
+            return None;
+        }
         self.sets.resize(tree.nodes.len(), None);
         let mut composed = ComposedSet::root(model, tree.state(anchor)).ok()?;
         for &node in chain.iter().rev() {

@@ -8,6 +8,7 @@ use super::iterate::{Iterate, at, at_mut};
 use super::level::Level;
 use super::penalties::Penalties;
 use super::riccati::Policy;
+use crate::budget::Budget;
 use crate::guess::Guess;
 use crate::{Objective, Problem};
 
@@ -30,7 +31,7 @@ pub(super) struct Descent {
 
 impl Descent {
     /// Starts from `guess`, cut into equal `stages`.
-    pub fn load(&mut self, problem: &Problem, level: &Level, guess: &Guess, stages: usize) {
+    pub fn load(&mut self, problem: &Problem, level: &Level, guess: &Guess, stages: usize, budget: &Budget) {
         let step = guess.duration() / (stages * level.hold) as f64;
         let point = &mut self.point;
         point.states.clear();
@@ -44,7 +45,7 @@ impl Descent {
         point.resize(level.shape, stages);
         (self.recent, self.anchor) = ([0.0; 3], 0.0);
         self.trial.resize(level.shape, stages);
-        self.evaluate(problem, level, None);
+        self.evaluate(problem, level, None, budget);
         std::mem::swap(&mut self.point, &mut self.trial);
     }
 
@@ -86,11 +87,11 @@ impl Descent {
     }
 
     /// Takes as much of the step as helps, and adapts the damping to that.
-    pub fn advance(&mut self, problem: &Problem, level: &Level) {
+    pub fn advance(&mut self, problem: &Problem, level: &Level, budget: &Budget) {
         self.recent.rotate_right(1);
         self.recent[0] = self.point.violation;
         for share in [1.0, 0.4] {
-            self.evaluate(problem, level, Some(share));
+            self.evaluate(problem, level, Some(share), budget);
             let better = self.trial.merit() < self.point.merit();
             // A whole step along a curved valley often climbs its side, and the next one comes down.
             let bold = share == 1.0 && self.recent.iter().any(|&recent| self.trial.violation < recent);
@@ -135,9 +136,9 @@ impl Descent {
     }
 
     /// Fills the trial with the point that `share` of the step leads to, or with the current one.
-    fn evaluate(&mut self, problem: &Problem, level: &Level, share: Option<f64>) {
+    fn evaluate(&mut self, problem: &Problem, level: &Level, share: Option<f64>, budget: &Budget) {
         vectorized!(simd => self.shoot(simd, problem.model(), level, share));
-        self.penalties.add(problem, level, &mut self.trial);
+        self.penalties.add(problem, level, &mut self.trial, budget);
         add_objective(level, &mut self.trial);
     }
 

@@ -65,26 +65,26 @@ impl<'a> Repair<'a> {
     }
 
     /// Loads `guess` into the whole stages that just cover it.
-    fn enter(&mut self, guess: &Guess, phase: Phase) -> Option<Level> {
+    fn enter(&mut self, guess: &Guess, phase: Phase, budget: &Budget) -> Option<Level> {
         let stage = phase.hold as f64 * self.problem.model().dt();
         let stages = (guess.duration() * phase.stretch / stage - 1e-6).ceil() as usize;
         (1..=MAX_STAGES).contains(&stages).then(|| {
             let level = Level::new(self.problem, self.scales, phase);
-            self.descent.load(self.problem, &level, guess, stages);
+            self.descent.load(self.problem, &level, guess, stages, budget);
             level
         })
     }
 
-    fn iterate(&mut self, level: &Level) {
+    fn iterate(&mut self, level: &Level, budget: &Budget) {
         self.iterations += 1;
         self.descent.aim(level);
-        self.descent.advance(self.problem, level);
+        self.descent.advance(self.problem, level, budget);
     }
 
     /// A motion that nearly obeys the dynamics, at whatever duration that takes.
     fn free_time(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
         let hold = self.scales.hold;
-        let mut level = self.enter(guess, Phase::free(hold, hold.min(2), 1.0))?;
+        let mut level = self.enter(guess, Phase::free(hold, hold.min(2), 1.0), budget)?;
         let stages = self.descent.point.stages() as f64;
         self.descent.damping = 0.1;
         if !self.problem.scene().pieces().is_empty() {
@@ -109,7 +109,7 @@ impl<'a> Repair<'a> {
             && stall.allows(self.descent.point.violation)
             && budget.allows()
         {
-            self.iterate(level);
+            self.iterate(level, budget);
         }
         self.descent.point.violation < target
     }
@@ -126,7 +126,7 @@ impl<'a> Repair<'a> {
             }
             let before = self.descent.duration();
             self.descent.damping = self.descent.damping.max(PUSH);
-            self.iterate(level);
+            self.iterate(level, budget);
             idle += usize::from(self.descent.duration() > 0.92 * before);
         }
         self.descent.press(level, Objective::Time, 0.0);
@@ -138,7 +138,7 @@ impl<'a> Repair<'a> {
         let coarse = self.scales.hold;
         for (hold, caution, stretch) in [(coarse, 0.7, 1.0), (coarse.div_ceil(3), 0.2, 1.02), (1, 0.01, 1.02)]
         {
-            let level = self.enter(&motion, Phase { stretch, ..Phase::fixed(hold, caution) })?;
+            let level = self.enter(&motion, Phase { stretch, ..Phase::fixed(hold, caution) }, budget)?;
             self.descent.damping = self.descent.damping.clamp(1e-4, 1e-2);
             let plan = self.converge(&level, budget);
             if plan.is_some() || self.descent.point.violation > 3.0 * CLOSE {
@@ -150,7 +150,7 @@ impl<'a> Repair<'a> {
     }
 
     fn fix_time(&mut self, guess: &Guess, phase: Phase, budget: &Budget) -> Option<Trajectory> {
-        let level = self.enter(guess, phase)?;
+        let level = self.enter(guess, phase, budget)?;
         self.converge(&level, budget)
     }
 
@@ -165,7 +165,7 @@ impl<'a> Repair<'a> {
             if plan.is_some() || self.descent.point.violation < 1e-18 {
                 return plan;
             }
-            self.descent.advance(self.problem, level);
+            self.descent.advance(self.problem, level, budget);
         }
         None
     }

@@ -7,6 +7,11 @@ use pas_param::scene::{Contact, Placed};
 use super::iterate::{Iterate, at_mut};
 use super::level::Level;
 use crate::Problem;
+use crate::budget::Budget;
+
+const PIECES_PER_LOOK: usize = 4096;
+/// The contacts kept for a stage. A point cloud would otherwise outweigh a wall of the same shape.
+const MOST_CONTACTS: usize = 6;
 
 /// Buffers for [`add`](Self::add).
 #[derive(Default)]
@@ -15,11 +20,14 @@ pub(super) struct Penalties {
     placed: Vec<Placed>,
     pending: Vec<(usize, f64, Contact)>,
     jacobian: Vec<f64>,
+    /// The pieces visited since the last look at the clock.
+    visited: usize,
 }
 
 impl Penalties {
-    /// Adds the penalties to the point's violation, and sets their slopes and curvatures.
-    pub fn add(&mut self, problem: &Problem, level: &Level, point: &mut Iterate) {
+    /// Adds the penalties to the point's violation, and sets their slopes and curvatures. If the budget
+    /// runs out meanwhile, as it can among very many obstacles, the violation is infinite.
+    pub fn add(&mut self, problem: &Problem, level: &Level, point: &mut Iterate, budget: &Budget) {
         point.slopes.fill(F64s::default());
         point.curvatures.fill(F64s::default());
         point.intrusion = 0.0;
@@ -33,6 +41,13 @@ impl Penalties {
             let share = level.margin_share(k, stages);
             self.obstacles(problem, level, point, k, share.min(level.margin_share(k - 1, stages)));
             bounds(problem, level, point, k, share);
+            if self.visited > PIECES_PER_LOOK {
+                self.visited = 0;
+                if !budget.allows() {
+                    point.violation = f64::INFINITY;
+                    return;
+                }
+            }
         }
         goal(problem, level, point);
     }
@@ -46,6 +61,7 @@ impl Penalties {
             let to = Placed::of(model, point.state(k), body);
             let from = std::mem::replace(placed, to);
             problem.scene().near(&from, &to, margin, |piece| {
+                self.visited += 1;
                 let contact = from.swept_contact(&to, piece, margin);
                 if contact.gap < margin {
                     let halfway = piece.extent(contact.normal) + model.spec().bodies[body].inner_radius();
@@ -57,6 +73,10 @@ impl Penalties {
         }
         if self.pending.is_empty() {
             return;
+        }
+        if self.pending.len() > MOST_CONTACTS {
+            self.pending.select_nth_unstable_by(MOST_CONTACTS, |a, b| b.1.total_cmp(&a.1));
+            self.pending.truncate(MOST_CONTACTS);
         }
         let nx = point.shape.nx;
         self.jacobian.resize(4 * nx, 0.0);

@@ -37,7 +37,8 @@ impl Repair<'_> {
         let (model, coarse) = (self.problem.model(), self.scales.hold);
         let fine = coarse.div_ceil(2);
         for (hold, fade) in [(coarse, 1.0), (coarse, 1.0), (coarse, 3.0), (fine, 10.0), (fine, 50.0)] {
-            let (mut level, weight) = (self.enter(&motion, Phase::free(hold, hold, 0.1))?, 0.01 / fade);
+            let (mut level, weight) =
+                (self.enter(&motion, Phase::free(hold, hold, 0.1), budget)?, 0.01 / fade);
             level.cap_step(aim.duration / (self.descent.point.stages() * hold) as f64);
             // Scaled so that the objective is about one a stage, whichever it is.
             let rate = motion.cost(aim.objective) / motion.duration();
@@ -45,7 +46,7 @@ impl Repair<'_> {
             self.descent.damping = 3.0 * weight;
             let mut stall = Stall::of_cost();
             while stall.allows(self.descent.point.merit()) && budget.allows() {
-                self.iterate(&level);
+                self.iterate(&level, budget);
             }
             motion = self.descent.unload(model, &level);
             // As the weight fades further the cost mostly rises.

@@ -1,5 +1,7 @@
 //! The linear time-varying model about a nominal trajectory (the paper's eq. 6), and its two passes.
 
+use std::sync::Arc;
+
 use pas_dyn::simd::F64s;
 use pas_dyn::{Model, Trajectory};
 
@@ -32,14 +34,35 @@ pub(crate) struct Linearization {
     pub states: usize,
     pub actions: usize,
     pub steps: usize,
-    /// [A B] for each step. A linear robot has one, and a stride of zero.
-    jacobians: Vec<f64>,
+    /// [A B].
+    jacobians: Matrices,
+    /// K.
+    gains: Option<Matrices>,
+    /// The columns of A + B K and then of B. A rollout adds up columns, which vectorises.
+    columns: Matrices,
+}
+
+/// A matrix for each step, shared with clones and tails. A stride of zero repeats one matrix.
+#[derive(Clone, Debug)]
+struct Matrices {
+    values: Arc<Vec<f64>>,
+    first: usize,
     stride: usize,
-    /// K for each step, or nothing.
-    gains: Vec<f64>,
-    /// For each step, the columns of A + B K and then of B. A rollout adds up columns, which vectorises.
-    columns: Vec<f64>,
-    column_stride: usize,
+}
+
+impl Matrices {
+    fn new(values: Vec<f64>, stride: usize) -> Self {
+        Self { values: Arc::new(values), first: 0, stride }
+    }
+
+    fn tail(&self, first: usize) -> Self {
+        Self { first: self.first + first * self.stride, ..self.clone() }
+    }
+
+    #[inline(always)]
+    fn at(&self, step: usize, length: usize) -> &[f64] {
+        &self.values[self.first + step * self.stride..][..length]
+    }
 }
 
 impl Linearization {
@@ -69,61 +92,59 @@ impl Linearization {
             }
         }
         finite("the Jacobians along the nominal", &jacobians, jacobians.len())?;
-        let stride = if linear { 0 } else { states * width };
-        let (gains, columns) = Default::default();
-        Ok(Self { states, actions, steps, jacobians, stride, gains, columns, column_stride: 0 })
+        let jacobians = Matrices::new(jacobians, if linear { 0 } else { states * width });
+        Ok(Self { states, actions, steps, columns: jacobians.clone(), jacobians, gains: None })
     }
 
     /// Makes the model ready to roll out, under `gains` unless they are empty.
     pub fn close_loop(&mut self, gains: Vec<f64>) {
         let (constant, block) =
-            (self.stride == 0 && gains.is_empty(), self.states * (self.states + self.actions));
-        (self.gains, self.column_stride) = (gains, if constant { 0 } else { block });
+            (self.jacobians.stride == 0 && gains.is_empty(), self.states * (self.states + self.actions));
+        self.gains = (!gains.is_empty()).then(|| Matrices::new(gains, self.states * self.actions));
         let mut columns = vec![0.0; block * if constant { self.steps.min(1) } else { self.steps }];
         sized!(self, |nx, nu| {
             for (step, columns) in columns.chunks_exact_mut(block).enumerate() {
-                for (i, row) in self.jacobian(step, nx, nu).chunks_exact(nx + nu).enumerate() {
-                    (0..nx + nu).for_each(|j| columns[j * nx + i] = row[j]);
-                }
-                let (by_state, by_action) = columns.split_at_mut(nx * nx);
-                for (gains, source) in self
-                    .gain(step, nx, nu)
-                    .unwrap_or_default()
-                    .chunks_exact(nx)
-                    .zip(by_action.chunks_exact(nx))
-                {
-                    by_state
-                        .chunks_exact_mut(nx)
-                        .zip(gains)
-                        .for_each(|(column, &gain)| add_scaled(column, gain, source));
-                }
+                self.write_columns((nx, nu), step, columns);
             }
         });
-        self.columns = columns;
+        self.columns = Matrices::new(columns, if constant { 0 } else { block });
+    }
+
+    #[inline(always)]
+    fn write_columns(&self, (nx, nu): (usize, usize), step: usize, columns: &mut [f64]) {
+        for (i, row) in self.jacobian(step, nx, nu).chunks_exact(nx + nu).enumerate() {
+            (0..nx + nu).for_each(|j| columns[j * nx + i] = row[j]);
+        }
+        let (by_state, by_action) = columns.split_at_mut(nx * nx);
+        let gain = self.gain(step, nx, nu).unwrap_or_default();
+        for (gains, source) in gain.chunks_exact(nx).zip(by_action.chunks_exact(nx)) {
+            for (column, &gain) in by_state.chunks_exact_mut(nx).zip(gains) {
+                add_scaled(column, gain, source);
+            }
+        }
     }
 
     pub fn has_feedback(&self) -> bool {
-        !self.gains.is_empty()
+        self.gains.is_some()
     }
 
     /// The same model from step `first` on.
     pub fn tail(&self, first: usize) -> Self {
-        let gains = self.gains.get(first * self.states * self.actions..).unwrap_or_default().to_vec();
-        let jacobians = self.jacobians[first * self.stride..].to_vec();
-        let columns = self.columns[first * self.column_stride..].to_vec();
+        let (jacobians, columns) = (self.jacobians.tail(first), self.columns.tail(first));
+        let gains = self.gains.as_ref().map(|gains| gains.tail(first));
         Self { steps: self.steps - first, jacobians, gains, columns, ..*self }
     }
 
     /// [A B] at `step`.
     #[inline(always)]
     pub fn jacobian(&self, step: usize, nx: usize, nu: usize) -> &[f64] {
-        &self.jacobians[step * self.stride..][..nx * (nx + nu)]
+        self.jacobians.at(step, nx * (nx + nu))
     }
 
     /// K at `step`, if there is feedback.
     #[inline(always)]
     pub fn gain(&self, step: usize, nx: usize, nu: usize) -> Option<&[f64]> {
-        self.has_feedback().then(|| &self.gains[step * nx * nu..][..nx * nu])
+        self.gains.as_ref().map(|gains| gains.at(step, nx * nu))
     }
 
     /// Fills δx and δu from the δx₀ that `states` starts with. `drift`, unless empty, is added at each step.
@@ -135,6 +156,10 @@ impl Linearization {
         states: &mut [f64],
         actions: &mut [f64],
     ) {
+        if drift.is_empty() && states[..self.states].iter().chain(eta).all(|&entry| entry == 0.0) {
+            states[..(self.steps + 1) * self.states].fill(0.0);
+            return actions[..self.steps * self.actions].fill(0.0);
+        }
         sized!(self, |nx, nu| self.forward((nx, nu), basis, (eta, drift), states, actions));
     }
 
@@ -157,7 +182,7 @@ impl Linearization {
                 add_scaled(u, value, &eta[function * nu..][..nu]);
             }
             // What does not depend on δx comes first, which keeps the chain from one step to the next short.
-            let columns = &self.columns[step * self.column_stride..][..nx * (nx + nu)];
+            let columns = self.columns.at(step, nx * (nx + nu));
             copy(sum, if drift.is_empty() { &[0.0; MOST] } else { &drift[step * nx..][..nx] });
             for j in 0..nu {
                 add_scaled(sum, u[j], &columns[(nx + j) * nx..][..nx]);

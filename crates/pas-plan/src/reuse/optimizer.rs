@@ -1,5 +1,6 @@
 //! The QP of a query: the cheapest motion of a set that goes from a problem's start to its goal.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use pas_dyn::Trajectory;
@@ -14,7 +15,7 @@ use crate::{ComposedSet, Problem, QueryError, Workspace};
 
 /// The share of the goal's box that a query aims within. The rest is for what the linear model misses.
 const AIM_IF_LINEAR: f64 = 0.99;
-const AIM_IF_NONLINEAR: f64 = 0.8;
+const AIM_IF_NONLINEAR: f64 = 0.9;
 /// The cost of missing the goal by its box's half-width, when no motion ends in the box.
 const PULL: f64 = 10.0;
 /// No useful motion has its knots, on average, this many times their scale from the plan's.
@@ -55,6 +56,11 @@ const ATTEMPTS: [(Aim, bool); 5] = [
 const FIRST_WITH_FREE_KNOTS: usize = 2;
 const FEASIBILITY: usize = 3;
 
+thread_local! {
+    /// The last query's buffers. Growing new ones would take a tenth of a small query's time.
+    static SPARE: Cell<Option<Workspace>> = const { Cell::new(None) };
+}
+
 pub(super) struct Optimizer<'a> {
     problem: &'a Problem,
     set: Arc<ActionSet>,
@@ -79,7 +85,8 @@ impl<'a> Optimizer<'a> {
         let unchanged = centre.iter().all(|&entry| entry == 0.0)
             && problem.goal_error(set.nominal().end()) <= problem.goal().tolerance;
         let attempt = if bowl.is_some() { FIRST_WITH_FREE_KNOTS } else { usize::from(!unchanged) };
-        let (goal_box, mut workspace, active) = (goal_box(problem), Workspace::default(), Vec::new());
+        let (goal_box, mut workspace, active) =
+            (goal_box(problem), SPARE.take().unwrap_or_default(), Vec::new());
         workspace
             .set_limits(Limits::default().with_iterations(100 + ITERATIONS_PER_COORDINATE * centre.len()));
         Ok(Self { problem, set, centre, bowl, goal_box, attempt, workspace, active })
@@ -173,5 +180,11 @@ impl<'a> Optimizer<'a> {
         question.solve(solver, &self.active)?;
         solver.active().clone_into(&mut self.active);
         Ok(question.motion())
+    }
+}
+
+impl Drop for Optimizer<'_> {
+    fn drop(&mut self) {
+        SPARE.set(Some(std::mem::take(&mut self.workspace)));
     }
 }

@@ -207,3 +207,20 @@ fn bad_questions_and_empty_sets_are_told_apart() {
     let cartpole = ComposedSet::root(&robots::build("cartpole", &[]).unwrap(), &[0.0; 4]).unwrap();
     assert!(matches!(cartpole.append(first), Err(QueryError::OtherRobot { .. })));
 }
+
+#[test]
+fn samples_of_a_chain_are_continuous_clear_and_spread_out() {
+    let rng = &mut rng(6);
+    for depth in 1..5 {
+        let (scene, set) = chain(depth, rng);
+        let mut ends = Vec::new();
+        for coordinates in set.sample(20, rng.random()).unwrap() {
+            let mut point = Point::default();
+            (point.end, point.coordinates) =
+                (set.trajectory(&coordinates).unwrap().end().into(), coordinates);
+            assert_continuous_and_clear(&scene, &set, &point);
+            ends.push(point.end);
+        }
+        assert!(ends.iter().any(|end| largest_difference(end, &ends[0]) > 0.5));
+    }
+}

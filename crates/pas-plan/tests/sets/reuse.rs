@@ -202,3 +202,50 @@ fn a_bad_query_is_an_error_of_its_own() {
     assert!(PlanSet::with_knots(set.problem(), set.plan(), 0).unwrap_err().to_string().contains("knots"));
     assert!(PlanSet::new(&discs(), set.plan()).unwrap_err().to_string().contains("not valid"));
 }
+
+#[test]
+fn a_start_may_be_on_another_turn_or_have_the_other_quaternion() {
+    let (mut swing, mut hover) = (cartpole().start().to_vec(), flight().start().to_vec());
+    swing[1] += 0.002 - std::f64::consts::TAU;
+    (hover[1], hover[6]) = (hover[1] + 0.002, -1.0);
+    for (problem, start) in [(cartpole(), swing), (flight(), hover)] {
+        let solution = solved(&problem);
+        let plan = answer(solution.set().unwrap(), &Query::default().with_start(&start)).unwrap();
+        assert_eq!((plan.state(0), plan.len()), (&start[..], solution.trajectory().len()));
+    }
+}
+
+#[test]
+fn a_thousand_steps_of_hover_hold_a_flight_to_the_side() {
+    let (problem, mut goal) = (flight(), flight().start().to_vec());
+    let hover = Trajectory::replay(problem.model(), problem.start(), vec![1.0; 4000]).unwrap();
+    let problem =
+        Problem::new(problem.model().clone(), problem.scene().clone(), &goal, Goal::new(&goal)).unwrap();
+    goal[..3].copy_from_slice(&[1.5, 2.4, 2.3]);
+    let replan = PlanSet::new(&problem, &hover)
+        .unwrap()
+        .replan(&Query::default().with_goal(Goal::new(&goal)))
+        .unwrap();
+    assert_eq!((replan.solution.trajectory().len(), replan.solution.stats().repairs), (1000, 0));
+    assert!(problem.model().distance(replan.solution.trajectory().end(), &goal) <= 0.03);
+}
+
+#[test]
+fn a_plan_of_no_steps_has_a_set_of_one_motion() {
+    for problem in [discs(), cartpole()] {
+        let (model, start) = (problem.model().clone(), problem.start());
+        let solution =
+            solved(&Problem::new(model, problem.scene().clone(), start, Goal::new(start)).unwrap());
+        let set = PlanSet::load(&solution.set().unwrap().save(), solution.problem()).unwrap();
+        assert!(answer(&set, &Query::default().with_cost(Cost::Effort)).unwrap().is_empty());
+        let away = answer(&set, &Query::default().with_goal(problem.goal().clone()));
+        assert!(matches!(away, Err(NotInSet::OutOfReach { .. })));
+        assert_eq!(set.outline(0, [0, 1], 4).unwrap(), [[start[0], start[1]]; 4]);
+        assert_eq!(&set.sample(2, 0).unwrap()[1].trajectory, set.plan());
+        assert_eq!(
+            &set.project(&[0.0; 4], &[1.0; 4], pas_plan::Solver::Native).unwrap().trajectory,
+            set.plan()
+        );
+        assert_eq!(set.export().states, [start]);
+    }
+}

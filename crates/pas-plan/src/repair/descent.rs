@@ -77,6 +77,10 @@ impl Descent {
         for column in 0..level.positions {
             *at_mut(&mut self.weights, column) += self.anchor;
         }
+        // Held positions and free actions would make the actions chatter after the route's every kink.
+        for column in level.shape.nx..level.shape.nx + level.shape.nv - 1 {
+            *at_mut(&mut self.weights, column) += 0.4 * self.anchor;
+        }
         self.anchor *= 0.2;
         if let (Objective::Effort, weight) = level.pressure {
             for column in level.shape.nx..level.shape.nx + level.shape.nv - 1 {

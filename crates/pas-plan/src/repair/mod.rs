@@ -11,6 +11,8 @@ mod penalties;
 mod polish;
 mod riccati;
 mod stall;
+#[cfg(test)]
+mod tests;
 
 use pas_dyn::Trajectory;
 
@@ -88,7 +90,7 @@ impl<'a> Repair<'a> {
         let stages = self.descent.point.stages() as f64;
         self.descent.damping = 0.1;
         if !self.problem.scene().pieces().is_empty() {
-            self.descent.anchor = 10.0 * (self.descent.point.violation / stages).min(1.0);
+            self.descent.anchor = 6.0 * (self.descent.point.violation / stages).min(1.0);
         }
         // Shrinking time shrinks every defect, which lures a poor guess into a motion too brief to mend.
         level.floor_step(0.9);

@@ -10,6 +10,9 @@ use std::time::Duration;
 
 use crate::budget::{Budget, Clock};
 
+/// Each thread holds a tree, so this bounds a search's memory on any machine.
+const MOST_THREADS: usize = 16;
+
 /// The episodes to run, and the means to run them with.
 pub(crate) struct Episodes<'a> {
     pub clock: &'a Clock<'a>,
@@ -59,7 +62,7 @@ impl Episodes<'_> {
                     few @ 1..=2 => few,
                     many => many.min(cores()),
                 };
-                for _ in 1..threads.min(self.numbers.len()) {
+                for _ in 1..threads.min(self.numbers.len()).min(MOST_THREADS) {
                     // Without this thread the search is slower, and no less right.
                     drop(thread::Builder::new().spawn_scoped(scope, || work(None)));
                 }

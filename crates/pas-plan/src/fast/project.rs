@@ -1,5 +1,6 @@
 //! Projection: moving a node's end through its composed set, towards a target.
 
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
 use pas_dyn::Trajectory;
@@ -15,13 +16,16 @@ const SEGMENTS: usize = 2;
 /// How far ahead a target lies, and how far a set reaches from its nominal, in spans.
 pub(super) const REACH: f64 = 0.3;
 
-/// With more pieces than this nearby, a set costs more than the many rollouts that could replace it.
+/// With more pieces nearby or more steps in a stage, a set costs more time and memory than the many
+/// rollouts that could replace it.
 const MOST_PIECES: usize = 200;
+const LONGEST_HOLD: usize = 8;
+const MOST_SETS: usize = 512;
 
-/// Builds the sets of a tree's segments when they are first asked for, and keeps them.
+/// Builds the sets of a tree's segments when they are first asked for, and keeps the latest.
 #[derive(Default)]
 pub(super) struct Projector {
-    sets: Vec<Option<Arc<ActionSet>>>,
+    sets: BTreeMap<usize, Arc<ActionSet>>,
     workspace: Option<Workspace>,
 }
 
@@ -41,26 +45,19 @@ impl Projector {
         let (body, mut crowd) =
             (model.spec().bodies.first().map(|_| Placed::of(model, tree.state(node), 0)), 0);
         body.inspect(|body| problem.scene().near(body, body, 2.0 * REACH * scales.span[0], |_| crowd += 1));
-        if crowd > MOST_PIECES {
+        if crowd > MOST_PIECES || scales.hold > LONGEST_HOLD {
             return None;
         }
-        self.sets.resize(tree.nodes.len(), None);
+        if self.sets.len() > MOST_SETS {
+            self.sets.clear();
+        }
         let mut composed = ComposedSet::root(model, tree.state(anchor)).ok()?;
         for &node in chain.iter().rev() {
-            if self.sets[node].is_none() {
-                let nominal = Trajectory::replay(
-                    model,
-                    tree.state(tree.nodes[node].parent),
-                    tree.step_actions(node, scales.hold),
-                )
-                .ok()?;
-                let options = SetOptions::default().with_reach(REACH * scales.span[0]);
-                self.sets[node] =
-                    ActionSet::new(model, problem.scene(), nominal, &PiecewiseLinear::new(2), &options)
-                        .ok()
-                        .map(Arc::new);
-            }
-            composed = composed.append(self.sets[node].clone()?).ok()?;
+            let set = match self.sets.entry(node) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(slot) => slot.insert(Arc::new(set_of(problem, scales, tree, node)?)),
+            };
+            composed = composed.append(set.clone()).ok()?;
         }
         let positions = model.spec().positions();
         let weights: Vec<_> =
@@ -78,4 +75,12 @@ impl Projector {
         }
         Some(anchor)
     }
+}
+
+/// The action set around `node`'s own segment.
+fn set_of(problem: &Problem, scales: &Scales, tree: &Tree, node: usize) -> Option<ActionSet> {
+    let (model, start) = (problem.model(), tree.state(tree.nodes[node].parent));
+    let nominal = Trajectory::replay(model, start, tree.step_actions(node, scales.hold)).ok()?;
+    let options = SetOptions::default().with_reach(REACH * scales.span[0]);
+    ActionSet::new(model, problem.scene(), nominal, &PiecewiseLinear::new(2), &options).ok()
 }

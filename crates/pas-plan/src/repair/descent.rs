@@ -51,7 +51,15 @@ impl Descent {
 
     /// The sum of the stages' step lengths.
     pub fn duration(&self) -> f64 {
-        self.point.inputs.chunks_exact(self.point.shape.nv).map(|inputs| inputs[inputs.len() - 1]).sum()
+        self.steps().sum()
+    }
+
+    pub fn longest_step(&self) -> f64 {
+        self.steps().fold(0.0, f64::max)
+    }
+
+    fn steps(&self) -> impl Iterator<Item = f64> {
+        self.point.inputs.chunks_exact(self.point.shape.nv).map(|inputs| inputs[inputs.len() - 1])
     }
 
     /// Sets the objective and its weight.
@@ -79,7 +87,7 @@ impl Descent {
         }
         // Held positions and free actions would make the actions chatter after the route's every kink.
         for column in level.shape.nx..level.shape.nx + level.shape.nv - 1 {
-            *at_mut(&mut self.weights, column) += 0.4 * self.anchor;
+            *at_mut(&mut self.weights, column) += 0.3 * self.anchor;
         }
         self.anchor *= 0.2;
         if let (Objective::Effort, weight) = level.pressure {

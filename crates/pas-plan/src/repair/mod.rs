@@ -56,7 +56,8 @@ impl<'a> Repair<'a> {
     pub fn run(&mut self, guess: &Guess, budget: &Budget) -> (Option<Trajectory>, usize) {
         self.iterations = 0;
         let mut plan = None;
-        if guess.executable {
+        if guess.executable && guess.duration() < (Problem::MAX_STEPS + 1) as f64 * self.problem.model().dt()
+        {
             self.descent.damping = 1e-2;
             plan = verified(self.problem, guess.step_actions())
                 .or_else(|| self.fix_time(guess, Phase::fixed(1, 0.1), budget));
@@ -70,7 +71,8 @@ impl<'a> Repair<'a> {
     fn enter(&mut self, guess: &Guess, phase: Phase, budget: &Budget) -> Option<Level> {
         let stage = phase.hold as f64 * self.problem.model().dt();
         let stages = (guess.duration() * phase.stretch / stage - 1e-6).ceil() as usize;
-        (1..=MAX_STAGES).contains(&stages).then(|| {
+        let steps = if phase.free_steps.is_some() { 0 } else { stages.saturating_mul(phase.hold) };
+        ((1..=MAX_STAGES).contains(&stages) && steps <= Problem::MAX_STEPS).then(|| {
             let level = Level::new(self.problem, self.scales, phase);
             self.descent.load(self.problem, &level, guess, stages, budget);
             level
@@ -85,12 +87,19 @@ impl<'a> Repair<'a> {
 
     /// A motion that nearly obeys the dynamics, at whatever duration that takes.
     fn free_time(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
+        let motion = self.free_phase(guess, budget)?;
+        // Stages that were stretched far are integrated too coarsely, so they are cut anew.
+        let coarse = self.descent.longest_step() > self.scales.stage && self.scales.hold > 2;
+        if coarse { self.free_phase(&motion, budget) } else { Some(motion) }
+    }
+
+    fn free_phase(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
         let hold = self.scales.hold;
         let mut level = self.enter(guess, Phase::free(hold, hold.min(2), 1.0), budget)?;
         let stages = self.descent.point.stages() as f64;
         self.descent.damping = 0.1;
         if !self.problem.scene().pieces().is_empty() {
-            self.descent.anchor = 6.0 * (self.descent.point.violation / stages).min(1.0);
+            self.descent.anchor = 4.0 * (self.descent.point.violation / stages).min(1.0);
         }
         // Shrinking time shrinks every defect, which lures a poor guess into a motion too brief to mend.
         level.floor_step(0.9);

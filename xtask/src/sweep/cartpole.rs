@@ -180,16 +180,18 @@ impl Experiments<'_> {
 
     fn tolerances(&self) -> Result<()> {
         let mut rows = Vec::new();
-        let mut charts = [("ms", [1.0, 1e3]), ("residual", [1e-4, 0.1])]
+        let mut charts = [("ms", [1.0, 3e3]), ("residual", [1e-4, 0.1])]
             .map(|(name, [low, high])| Chart::new("", Axis::log("ζmax"), Axis::log(name).range(low, high)));
-        for (series, cut_rounds) in [1, MANY_ROUNDS].into_iter().enumerate() {
-            let settings = ZETA_MAXES.map(|zeta_max| {
+        for (series, (cut_rounds, zeta_maxes)) in
+            [(1, &ZETA_MAXES[..]), (MANY_ROUNDS, &[0.005, 0.05, 1.0])].into_iter().enumerate()
+        {
+            let settings = zeta_maxes.iter().map(|&zeta_max| {
                 let mut settings = PaperSettings::published(self.problem.model());
                 (settings.zeta_max, settings.cut_rounds) = (zeta_max, cut_rounds);
                 settings
             });
-            let results = self.run("zeta max", &settings)?;
-            rows.extend(ZETA_MAXES.iter().zip(&results).map(|(zeta_max, trials)| {
+            let results = self.run("zeta max", &settings.collect::<Vec<_>>())?;
+            rows.extend(zeta_maxes.iter().zip(&results).map(|(zeta_max, trials)| {
                 let row = (Row::default().cell("cut_rounds", cut_rounds).cell("zeta_max", zeta_max))
                     .cell("solved", trials.tally())
                     .figure("expansions", trials.median(|trial| trial.expansions))
@@ -198,7 +200,7 @@ impl Experiments<'_> {
                 with_errors(row, trials)
             }));
             for (chart, column) in charts.iter_mut().zip([2, 5]) {
-                let points = ZETA_MAXES
+                let points = zeta_maxes
                     .iter()
                     .zip(&results)
                     .map(|(&zeta_max, trials)| [zeta_max, trials.median(COLUMNS[column].1)]);

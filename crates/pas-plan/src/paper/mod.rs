@@ -58,6 +58,8 @@ pub(crate) struct Paper<'a> {
     expansions: usize,
     map_entries: usize,
     closest: f64,
+    /// Whether the last expansion came closer to the goal than any before it.
+    gaining: bool,
     timings: Timings,
 }
 
@@ -99,6 +101,7 @@ impl<'a> Paper<'a> {
             expansions: 0,
             map_entries: 0,
             closest: problem.goal_error(problem.start()),
+            gaining: true,
             timings: Timings::default(),
         }
     }
@@ -174,7 +177,7 @@ impl Strategy for Paper<'_> {
         }
         self.expansions += 1;
         let problem = self.planner.problem;
-        let at_goal = self.expansions == 1 || rng.random_bool(self.settings.goal_bias);
+        let at_goal = std::mem::take(&mut self.gaining) || rng.random_bool(self.settings.goal_bias);
         let target = if at_goal { problem.goal().state.clone() } else { self.random_target(rng) };
         let open = self.nodes.iter().enumerate().filter(|(_, node)| node.open);
         let distances = open
@@ -235,7 +238,8 @@ impl Strategy for Paper<'_> {
             segment.steps() * (problem.model().states() + problem.model().actions()) * segment.dimension();
         let Some(set) = answered(self.nodes[parent].set.append(segment))? else { return Ok(()) };
         let Some(point) = self.solve_projection(&set, &problem.goal().state)? else { return Ok(()) };
-        self.closest = self.closest.min(problem.goal_error(&point.end));
+        let error = problem.goal_error(&point.end);
+        (self.gaining, self.closest) = (error < self.closest, self.closest.min(error));
         let open = rows * set.dimension() <= MOST_LP_ENTRIES;
         self.nodes.push(Node { set: set.clone(), cached: point.end.clone(), rows, open });
         self.untested = Some((set, point));

@@ -32,7 +32,7 @@ pub struct PaperSettings {
     pub zeta_max: f64,
     /// The expansions after which the search gives up.
     pub expansions: usize,
-    /// The share of targets that are the goal. The first always is.
+    /// The chance that a target is the goal. The first always is, and so is the one after a new best node.
     pub goal_bias: f64,
     /// Whether the plan is the least-effort motion of its set, or the goal LP's optimum.
     pub minimum_effort: bool,

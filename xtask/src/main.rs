@@ -54,6 +54,6 @@ fn main() -> anyhow::Result<()> {
         Task::SweepLti(sweep) => sweep.run(sweep::lti::run),
         Task::CheckSimd => simd_check::run(),
         Task::TestCuda { device } => cuda_tests::run(device),
-        Task::Trust => trust::run(&python::root().join("target/sweeps")),
+        Task::Trust => trust::run_alone(),
     }
 }

@@ -20,7 +20,7 @@ const MOST_DIMENSIONS: usize = 4096;
 /// An endless stream of points drawn uniformly from a [`Polytope`].
 ///
 /// It is a Markov chain, run for a while before its first point and between points, for longer in
-/// more dimensions. A polytope with no interior is sampled within its affine hull, and a direction
+/// more dimensions. A polytope with no interior is thickened by 10⁻¹² of each row's norm, and a direction
 /// that no row bounds ends at ±10⁶.
 #[derive(Clone, Debug)]
 pub struct Sampler {

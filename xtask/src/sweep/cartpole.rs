@@ -86,7 +86,7 @@ pub fn run(sweep: &Sweep, solver: Solver) -> Result<()> {
     experiments.tolerances()?;
     experiments.adaptive_trust()?;
     pictures::swing_up(sweep, &problem, solver)?;
-    crate::trust::run(&sweep.out)?;
+    crate::trust::run(sweep)?;
     experiments.race_ompl(&table[DEFAULT_ROW])
 }
 

@@ -23,14 +23,14 @@ use crate::ompl::Peer;
 use crate::stats::median;
 
 /// The options of both sweeps.
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Default, clap::Args)]
 pub struct Sweep {
     /// Trials for each configuration [default: the paper's, 50 for LTI and 20 for the cartpole]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=10_000))]
     trials: Option<u64>,
     /// Where the CSV and SVG files go
     #[arg(long, value_name = "DIR", default_value = "target/sweeps")]
-    out: PathBuf,
+    pub out: PathBuf,
     /// native, highs, osqp or highs,osqp
     #[arg(long, default_value = "native")]
     solver: String,
@@ -69,7 +69,7 @@ impl Sweep {
     }
 
     /// Does the work for each item, one item to a core at a time, and returns the results in order.
-    fn each<I: Sync, T: Send>(
+    pub fn each<I: Sync, T: Send>(
         &self,
         label: &str,
         items: &[I],

@@ -1,15 +1,15 @@
 //! Guaranteed sets, each measured again on a chain of its own.
 
 use std::fmt::Write;
-use std::path::Path;
 use std::time::Instant;
 
 use anyhow::Result;
 use pas_trust::{Trust, TrustOptions, TrustedSet};
 
 use super::nominals::{CARTPOLES, Family, QUADROTOR, UNICYCLE};
-use super::{in_parallel, violation};
+use super::violation;
 use crate::stats::median;
+use crate::sweep::Sweep;
 
 const FRESH_SAMPLES: usize = 10_000;
 const EPSILONS: [f64; 2] = [0.01, 0.05];
@@ -30,9 +30,9 @@ struct Outcome {
 }
 
 /// Prints a summary and writes a row for each set to `trust.csv`.
-pub fn run(folder: &Path) -> Result<()> {
+pub fn run(sweep: &Sweep) -> Result<()> {
     let trials = trials();
-    let outcomes = in_parallel("guarantees", &trials, measure)?;
+    let outcomes = sweep.each("guarantees", &trials, measure)?;
     let mut csv =
         "robot,steps,feedback,knots,seed,epsilon,dimension,guaranteed,measured_violation,cuts,build_ms\n"
             .to_owned();
@@ -58,7 +58,7 @@ pub fn run(folder: &Path) -> Result<()> {
         let (sets, median) = (all.clone().count(), median(all.map(|one| one.milliseconds)));
         println!("{epsilon} {:5} {:11} {above:8} {worst:16.4} {median:10.0}", sets, passed.len());
     }
-    Ok(std::fs::write(folder.join("trust.csv"), csv)?)
+    Ok(std::fs::write(sweep.out.join("trust.csv"), csv)?)
 }
 
 /// Every set has a nominal of its own.

@@ -1,15 +1,15 @@
 //! How much of the true trust region's reach a set keeps, along random directions.
 
 use std::fmt::Write;
-use std::path::Path;
 
 use anyhow::Result;
 use pas_param::{ActionSet, Polytope};
 use pas_trust::{Backend, CutRule, Sampler, Trust, TrustOptions, TrustedSet};
 
 use super::nominals::{CARTPOLES, Family, UNICYCLE};
-use super::{FRESH_SEED, in_parallel, violation};
+use super::{FRESH_SEED, violation};
 use crate::stats::quantile;
+use crate::sweep::Sweep;
 
 const DIRECTIONS: usize = 256;
 const SEEDS: u64 = 3;
@@ -32,11 +32,11 @@ struct Outcome {
 }
 
 /// Prints the table and writes it to `reach.csv`.
-pub fn run(folder: &Path) -> Result<()> {
+pub fn run(sweep: &Sweep) -> Result<()> {
     let families = [CARTPOLES[0], CARTPOLES[1], CARTPOLES[2], UNICYCLE];
     let trials: Vec<_> =
         families.iter().flat_map(|&family| (0..SEEDS).map(move |seed| (family, seed))).collect();
-    let outcomes = in_parallel("reach", &trials, |&(family, seed)| try_methods(family, seed))?;
+    let outcomes = sweep.each("reach", &trials, |&(family, seed)| try_methods(family, seed))?;
     let mut csv =
         "robot,steps,method,reach_mean,reach_p10,measured_violation,cuts,guaranteed_share\n".to_owned();
     println!(
@@ -58,7 +58,7 @@ pub fn run(folder: &Path) -> Result<()> {
             );
         }
     }
-    Ok(std::fs::write(folder.join("reach.csv"), csv)?)
+    Ok(std::fs::write(sweep.out.join("reach.csv"), csv)?)
 }
 
 fn try_methods(family: Family, seed: u64) -> Result<Vec<Outcome>> {

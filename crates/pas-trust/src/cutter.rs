@@ -14,8 +14,9 @@ use crate::{Cut, CutRule, Sampler, TrustError, TrustOptions};
 /// Planes around a curved region leave corners outside it. So tangent cuts lie on the level set of
 /// this share of ζmax, which is 80% of the way along a ray, and go deeper with each round.
 const FIRST_DEPTH: f64 = 0.4;
-const DEEPENING: f64 = 0.9;
-const MOST_DEEPENINGS: usize = 40;
+/// What a round multiplies the depth by if none, or all, of its points are bad.
+const DEEPENING: [f64; 2] = [0.9, 0.4];
+const LEAST_DEPTH: f64 = 1e-6;
 /// Points that only place cuts need not be independent, so they are drawn this few sweeps apart.
 const SWEEPS_BETWEEN_PROBES: usize = 2;
 /// A test draws this many points at a time, and stops once too many are bad.
@@ -26,6 +27,10 @@ pub(crate) struct Cutter<'a> {
     options: &'a TrustOptions,
     stages: Stages,
     seeds: Xoshiro256PlusPlus,
+    /// The last round's frame, and how many cuts the set had then.
+    earlier: Option<(Frame, usize)>,
+    /// The share of ζmax at which the last round cut.
+    depth: Option<f64>,
 }
 
 impl<'a> Cutter<'a> {
@@ -33,15 +38,17 @@ impl<'a> Cutter<'a> {
         Self {
             stages: Stages::new(set),
             seeds: Xoshiro256PlusPlus::seed_from_u64(options.seed),
+            earlier: None,
+            depth: None,
             set,
             options,
         }
     }
 
     pub fn run(mut self, rounds: usize) -> Result<(), TrustError> {
-        for round in 0..rounds {
+        for _ in 0..rounds {
             let (sampler, bad) = self.probe()?;
-            self.cut(&bad, sampler.frame(), round)?;
+            self.cut(&bad, sampler.into_frame())?;
         }
         Ok(())
     }
@@ -53,7 +60,7 @@ impl<'a> Cutter<'a> {
     pub fn run_until_passed(mut self) -> Result<bool, TrustError> {
         let TrustOptions { epsilon, delta, samples, round_limit, .. } = *self.options;
         let mut tests = 0;
-        for round in 0..round_limit {
+        for _ in 0..round_limit {
             let (mut sampler, mut bad) = self.probe()?;
             if (bad.len() / self.stages.dimension) as f64 <= (epsilon / 2.0 * samples as f64).ceil() {
                 tests += 1;
@@ -62,14 +69,19 @@ impl<'a> Cutter<'a> {
                     Some(more) => bad.extend(more),
                 }
             }
-            self.cut(&bad, sampler.frame(), round)?;
+            self.cut(&bad, sampler.into_frame())?;
         }
         Ok(false)
     }
 
     /// A new chain in the set as it now is, and the bad ones among a round's points.
     fn probe(&mut self) -> Result<(Sampler, Vec<f64>), TrustError> {
-        let mut sampler = Sampler::new(&self.set.polytope(), self.seeds.random())?;
+        // Rounding costs more than the rest of a round, and late cuts only trim corners.
+        let trimmed = |(frame, cuts): (Frame, usize)| frame.with_rows(self.set.cuts().rows().skip(cuts));
+        let mut sampler = match self.earlier.take().and_then(trimmed) {
+            Some(frame) => Sampler::within(frame, self.seeds.random()),
+            None => Sampler::new(&self.set.polytope(), self.seeds.random())?,
+        };
         let bad = self.bad_among(&sampler.draw_every(SWEEPS_BETWEEN_PROBES, self.options.samples))?;
         Ok((sampler, bad))
     }
@@ -96,14 +108,18 @@ impl<'a> Cutter<'a> {
             .collect())
     }
 
+    /// This round's depth. The more that the last round left bad, the more corners there are to allow for.
+    fn deepen(&mut self, bad: &[f64]) -> f64 {
+        let share = (bad.len() as f64 / (self.stages.dimension * self.options.samples) as f64).min(1.0);
+        let factor = DEEPENING[0] + share * (DEEPENING[1] - DEEPENING[0]);
+        *self.depth.insert(self.depth.map_or(FIRST_DEPTH, |depth| (depth * factor).max(LEAST_DEPTH)))
+    }
+
     /// Bisects towards each bad point and cuts there, nearest crossing first as in IRIS-ZO. A ray
     /// that this round has already cut short enough adds nothing.
-    fn cut(&mut self, bad: &[f64], frame: &Frame, round: usize) -> Result<(), TrustError> {
+    fn cut(&mut self, bad: &[f64], frame: Frame) -> Result<(), TrustError> {
         let TrustOptions { rule, zeta_max, bisections, .. } = *self.options;
-        let depth = match rule {
-            CutRule::Ray => 1.0,
-            CutRule::Tangent => FIRST_DEPTH * DEEPENING.powi(round.min(MOST_DEEPENINGS) as i32),
-        };
+        let depth = if rule == CutRule::Ray { 1.0 } else { self.deepen(bad) };
         let shares =
             self.options.backend.evaluate(&self.stages, bad, Some((depth * zeta_max, bisections)))?;
         // A crossing nearer than bisection resolves must not put a cut through γ = 0.
@@ -116,6 +132,7 @@ impl<'a> Cutter<'a> {
             .collect();
         crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
         let earlier = self.set.cuts().offsets.len();
+        self.earlier = Some((frame, earlier));
         for (_, share, point) in crossings {
             // ζ grows as the fourth power, so this is about where the ray reaches ζmax.
             let trusted = (share / depth.sqrt().sqrt()).min(1.0);

@@ -16,6 +16,8 @@ const PADDING: usize = 64;
 const THICKNESS: f64 = 1e-12;
 /// Where a direction that no row bounds is cut off.
 const FAR: f64 = 1e6;
+/// In a round frame the nearest rows are about 1 from the centre. A new row may come this near.
+const LEAST_DISTANCE: f64 = 0.5;
 const BOUNDARY_ITERATIONS: usize = 8;
 const MOST_ITERATIONS: usize = 200;
 /// Reweighting goes on for this many iterations after the centre has settled.
@@ -31,6 +33,8 @@ pub(crate) struct Frame {
     columns: Vec<f64>,
     /// The height of C, padding included.
     pub rows: usize,
+    /// Its height without the padding.
+    used: usize,
 }
 
 impl Frame {
@@ -58,9 +62,31 @@ impl Frame {
         frame
     }
 
+    /// The same frame with more rows, or `None` if one of them cuts too deep for it to stay round.
+    pub fn with_rows<'a>(&self, added: impl Iterator<Item = (&'a [f64], f64)>) -> Option<Self> {
+        let mut entries = Vec::new();
+        for (normal, offset) in added {
+            let slack = offset - dot(normal, &self.centre);
+            let row: Vec<f64> = (0..self.dimension()).map(|j| dot(normal, self.axis(j))).collect();
+            if slack <= LEAST_DISTANCE * dot(&row, &row).sqrt() {
+                return None;
+            }
+            entries.extend(row.iter().map(|entry| entry / slack));
+        }
+        let used = self.used + entries.len() / self.dimension();
+        let (rows, mut columns) = (used.next_multiple_of(PADDING), Vec::new());
+        for j in 0..self.dimension() {
+            columns.extend_from_slice(&self.column(j)[..self.used]);
+            columns.extend(entries.iter().skip(j).step_by(self.dimension()));
+            columns.resize((j + 1) * rows, 0.0);
+        }
+        Some(Self { centre: self.centre.clone(), axes: self.axes.clone(), columns, rows, used })
+    }
+
     fn at_origin(polytope: &Polytope) -> Self {
         let dimension = polytope.dimension;
-        let rows = (polytope.offsets.len() + 2 * dimension).next_multiple_of(PADDING);
+        let used = polytope.offsets.len() + 2 * dimension;
+        let rows = used.next_multiple_of(PADDING);
         let mut columns = vec![0.0; dimension * rows];
         for (i, (normal, offset)) in polytope.rows().enumerate() {
             let slack = offset.max(least_slack(normal));
@@ -74,7 +100,7 @@ impl Frame {
             columns[j * rows + polytope.offsets.len() + 2 * j] = 1.0 / FAR;
             columns[j * rows + polytope.offsets.len() + 2 * j + 1] = -1.0 / FAR;
         }
-        Self { centre: vec![0.0; dimension], axes, columns, rows }
+        Self { centre: vec![0.0; dimension], axes, columns, rows, used }
     }
 
     pub fn dimension(&self) -> usize {
@@ -201,4 +227,27 @@ fn step_length(weights: &[f64], rates: &[f64]) -> f64 {
         length *= if length > 4.0 { 0.25 } else { 0.7 };
     }
     length
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Sampler;
+
+    #[test]
+    fn a_frame_takes_a_shallow_cut_exactly_and_refuses_a_deep_one() {
+        let mut rectangle = Polytope::new(2);
+        for (normal, offset) in
+            [([1.0, 0.0], 1.0), ([-1.0, 0.0], 0.0), ([0.0, 1.0], 100.0), ([0.0, -1.0], 0.0)]
+        {
+            rectangle.push(&normal, offset);
+        }
+        let (frame, diagonal) = (Frame::round(&rectangle), &[1.0, 0.01][..]);
+        assert!(frame.with_rows([(diagonal, 0.9)].into_iter()).is_none());
+        let points = Sampler::within(frame.with_rows([(diagonal, 1.5)].into_iter()).unwrap(), 0).draw(10_000);
+        assert!(points.chunks(2).all(|point| dot(point, diagonal) <= 1.5));
+        // Half the rectangle's area, of the seven eighths that are left.
+        let lower = points.chunks(2).filter(|point| dot(point, diagonal) <= 1.0).count();
+        assert!((lower as f64 / 10_000.0 - 4.0 / 7.0).abs() < 0.02, "{lower}");
+    }
 }

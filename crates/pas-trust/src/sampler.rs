@@ -42,7 +42,10 @@ impl Sampler {
     /// If the polytope does not hold the origin, its sizes disagree or a number is not finite.
     pub fn new(polytope: &Polytope, seed: u64) -> Result<Self, TrustError> {
         check(polytope)?;
-        let frame = Frame::round(polytope);
+        Ok(Self::within(Frame::round(polytope), seed))
+    }
+
+    pub(crate) fn within(frame: Frame, seed: u64) -> Self {
         let dimension = frame.dimension();
         let columns: Vec<f32> =
             (0..dimension).flat_map(|j| frame.column(j)).map(|&entry| flush(entry as f32)).collect();
@@ -57,7 +60,7 @@ impl Sampler {
             frame,
         };
         sampler.walk(20 + 4 * dimension);
-        Ok(sampler)
+        sampler
     }
 
     /// The next `count` points, one after another.
@@ -79,8 +82,8 @@ impl Sampler {
         points
     }
 
-    pub(crate) fn frame(&self) -> &Frame {
-        &self.frame
+    pub(crate) fn into_frame(self) -> Frame {
+        self.frame
     }
 
     /// Each sweep redraws every coordinate in turn, uniformly on its chord.

@@ -1,6 +1,6 @@
 //! Obstacles as rows: for each step and obstacle, one separating plane that holds at both ends of the step.
 //!
-//! For a point obstacle this is the paper's eq. 10, with the normal taken to the step's nearest point.
+//! For a point obstacle this is the paper's eq. 9, with the normal taken to the step's nearest point.
 
 use std::array::from_fn;
 

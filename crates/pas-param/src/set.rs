@@ -1,4 +1,4 @@
-//! The polytopic action set A_lin (the paper's eq. 13), and the cuts that refine it.
+//! The polytopic action set A_lin (the paper's eq. 12), and the cuts that refine it.
 
 use std::sync::OnceLock;
 

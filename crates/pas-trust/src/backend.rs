@@ -62,7 +62,7 @@ impl Backend {
         Ok(model.roll_out(batch)?)
     }
 
-    /// The dynamics defect ζ (the paper's eq. 15) of each point in `gammas`, which follow one another.
+    /// The dynamics defect ζ (the paper's eq. 13) of each point in `gammas`, which follow one another.
     ///
     /// It is infinite for a point that is not finite or overflows. A linear robot's is otherwise 0,
     /// and is not computed.

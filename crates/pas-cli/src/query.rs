@@ -18,7 +18,7 @@ Examples:
   pas query set.json --step 10 --start 2.1,1.5,1,0.5 --csv rest.csv
   pas query set.json --sphere 7,8,0.3 --cost effort --plot detour.svg
 
-The answer is a replayed plan that arrives when the saved one does, or \"not in this set\" and status 1.";
+The answer is a replayed plan on the saved one's route, or \"not in this set\" and status 1.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

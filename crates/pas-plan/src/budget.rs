@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use crate::{Options, Progress, Stop};
 
-/// A search that has run this long can afford to start a thread.
-const SLOW: Duration = Duration::from_micros(500);
+/// A search that has run this long can afford to start a thread. Sooner, that measured slower.
+const SLOW: Duration = Duration::from_millis(2);
 const REPORT_EVERY_MS: u128 = 50;
 
 /// The time and the progress of one call, shared by its threads.

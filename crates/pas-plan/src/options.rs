@@ -119,7 +119,7 @@ pub struct Options {
     pub seed: u64,
     /// How long to look for the first plan. The default is 30 s.
     pub timeout: Duration,
-    /// The most threads to use, or 0 for all cores. A search that is over in half a millisecond uses one.
+    /// The most threads to use, or 0 for all cores. A search that is over in 2 ms uses one.
     pub threads: usize,
     /// How long to look for better plans after the first. It stops early when nothing more is gained.
     pub improve: Duration,

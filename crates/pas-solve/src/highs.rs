@@ -7,14 +7,29 @@ use highs::{HighsModelStatus, SolvedModel};
 
 use crate::{Limits, Program, Solution, Status};
 
+/// The ways to run HiGHS, in the order that they are tried.
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    Presolved,
+    DualSimplex,
+    /// The dual method can end with no verdict on an infeasible program whose variables are free.
+    PrimalSimplex,
+    InteriorPoint,
+}
+
 pub(crate) fn solve(program: &Program, limits: Limits) -> Solution {
-    let mut outcome = run(program, limits, true);
-    // Presolve cannot tell an infeasible program from an unbounded one. The simplex method alone can.
-    let doubtful =
-        [HighsModelStatus::UnboundedOrInfeasible, HighsModelStatus::Infeasible, HighsModelStatus::Unknown];
-    if outcome.as_ref().is_none_or(|(solved, _)| doubtful.contains(&solved.status())) {
-        outcome = run(program, limits, false);
-    }
+    let methods = [Method::Presolved, Method::DualSimplex, Method::PrimalSimplex, Method::InteriorPoint];
+    let outcome = methods.into_iter().find_map(|method| {
+        run(program, limits, method).filter(|(solved, _)| match solved.status() {
+            // Presolve cannot tell an infeasible program from an unbounded one.
+            HighsModelStatus::Infeasible => method != Method::Presolved,
+            HighsModelStatus::Optimal
+            | HighsModelStatus::Unbounded
+            | HighsModelStatus::ReachedIterationLimit
+            | HighsModelStatus::ReachedTimeLimit => true,
+            _ => false,
+        })
+    });
     let Some((solved, sources)) = outcome else { return Status::Numerical.into() };
     match solved.status() {
         HighsModelStatus::Optimal => {
@@ -37,7 +52,7 @@ pub(crate) fn solve(program: &Program, limits: Limits) -> Solution {
 ///
 /// `good_lp` only builds the model: its own `solve` returns an early stop as a solution, and
 /// "unbounded or infeasible" as infeasible.
-fn run(program: &Program, limits: Limits, presolve: bool) -> Option<(SolvedModel, Vec<(usize, f64)>)> {
+fn run(program: &Program, limits: Limits, method: Method) -> Option<(SolvedModel, Vec<(usize, f64)>)> {
     let mut problem = ProblemVariables::new();
     let variables: Vec<Variable> = problem.add_vector(variable(), program.variables());
     let cost: Expression = program.slope().iter().zip(&variables).map(|(&slope, &x)| slope * x).sum();
@@ -57,7 +72,12 @@ fn run(program: &Program, limits: Limits, presolve: bool) -> Option<(SolvedModel
     let mut model = problem.try_into_inner().ok()?;
     model.make_quiet();
     model.try_set_option("threads", 1).ok()?;
-    model.try_set_option("presolve", if presolve { "on" } else { "off" }).ok()?;
+    model.try_set_option("presolve", if method == Method::Presolved { "on" } else { "off" }).ok()?;
+    match method {
+        Method::PrimalSimplex => model.try_set_option("simplex_strategy", 4).ok()?,
+        Method::InteriorPoint => model.try_set_option("solver", "ipm").ok()?,
+        Method::Presolved | Method::DualSimplex => {}
+    }
     if let Some(iterations) = limits.iterations {
         model
             .try_set_option("simplex_iteration_limit", i32::try_from(iterations).unwrap_or(i32::MAX))

@@ -48,8 +48,8 @@ pub(crate) trait Strategy {
     /// every expansion, whether or not that added a node.
     fn test_goal(&mut self, rng: &mut Rng) -> Result<Option<Guess>, PlanError>;
 
-    /// The last motion from [`test_goal`](Self::test_goal) could not be repaired, in this many iterations.
-    fn repair_failed(&mut self, iterations: usize);
+    /// The last motion from [`test_goal`](Self::test_goal) could not be repaired.
+    fn repair_failed(&mut self);
 
     /// The least goal error of any state in the tree.
     fn closest(&self) -> f64;
@@ -86,7 +86,7 @@ pub(crate) fn grow(
             stats.repair_iterations += iterations;
             match plan {
                 Some(plan) => solution = Some(Solution::new(repair.problem(), plan, &guess.joints())),
-                None => tree.repair_failed(iterations),
+                None => tree.repair_failed(),
             }
         }
     }

@@ -196,7 +196,7 @@ impl Strategy for Fast<'_> {
         }))
     }
 
-    fn repair_failed(&mut self, _: usize) {
+    fn repair_failed(&mut self) {
         for (tree, node) in self.forest.trees.iter_mut().zip(self.attempted) {
             tree.penalise_ancestry(node, UNREPAIRED);
         }

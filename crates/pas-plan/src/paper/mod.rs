@@ -269,7 +269,7 @@ impl Strategy for Paper<'_> {
     }
 
     /// The node's cached state lies in the goal, so it would draw every later attempt. It is dropped.
-    fn repair_failed(&mut self, _: usize) {
+    fn repair_failed(&mut self) {
         self.nodes.pop();
         self.observe(Event::RepairFailed);
     }

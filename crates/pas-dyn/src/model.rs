@@ -6,7 +6,8 @@ use std::sync::Arc;
 use crate::kernels::{Compiled, Kernels};
 use crate::simd::{F32s, F64s};
 use crate::trace::Program;
-use crate::{Kind, ModelError, Pose, Robot, Rollouts, Spec};
+use crate::vector::dot;
+use crate::{Kind, MAX_COMPONENTS, ModelError, Pose, Robot, Rollouts, Spec};
 
 /// The angle within ±π that is a whole number of turns from `angle`.
 #[inline]
@@ -85,7 +86,7 @@ impl Model {
         fn split<const ROWS: usize>(model: &Model, x: &[f64], u: &[f64], a: &mut [f64], b: &mut [f64]) {
             let (nx, nu, chunks) = (model.states(), model.actions(), model.jacobian_chunks());
             let mut rows = [F64s::default(); ROWS];
-            model.linearize(x, u, model.dt(), 1, &mut [0.0; 64], &mut rows);
+            model.linearize(x, u, model.dt(), 1, &mut [0.0; MAX_COMPONENTS], &mut rows);
             for i in 0..nx {
                 let entry = |column: usize| rows[i * chunks + column / 8].0[column % 8];
                 (0..nx).for_each(|j| a[i * nx + j] = entry(j));
@@ -95,7 +96,9 @@ impl Model {
         match self.states() * self.jacobian_chunks() {
             0..=8 => split::<8>(self, x, u, a, b),
             9..=48 => split::<48>(self, x, u, a, b),
-            _ => split::<{ 64 * 17 }>(self, x, u, a, b),
+            _ => {
+                split::<{ MAX_COMPONENTS * (2 * MAX_COMPONENTS + 1).div_ceil(F64s::LANES) }>(self, x, u, a, b)
+            }
         }
     }
 
@@ -198,10 +201,6 @@ impl Model {
             groups => groups.iter().map(|(group, weight)| weight * norm(group.clone())).sum(),
         }
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// Half the angle between two rotations. Like Dynobench's, it is 0 within half a degree.

@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::ModelError;
 
+/// The most components in a state, and in an action.
+pub const MAX_COMPONENTS: usize = 64;
+
 /// What a state coordinate means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -231,8 +234,15 @@ impl Spec {
         for (key, listed, wanted) in
             [("state", self.states.len(), states), ("action", self.actions.len(), actions)]
         {
-            let fix = format!("list one coordinate for each of its {wanted} components, from 1 to 64");
-            require(listed == wanted && (1..=64).contains(&listed), &format!("{key} count"), &listed, &fix)?;
+            let fix = format!(
+                "list one coordinate for each of its {wanted} components, from 1 to {MAX_COMPONENTS}"
+            );
+            require(
+                listed == wanted && (1..=MAX_COMPONENTS).contains(&listed),
+                &format!("{key} count"),
+                &listed,
+                &fix,
+            )?;
         }
         for c in self.states.iter().chain(&self.actions) {
             let ordered = c.min <= c.max && c.min < f64::INFINITY && c.max > f64::NEG_INFINITY;

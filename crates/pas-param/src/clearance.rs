@@ -4,10 +4,10 @@
 
 use std::array::from_fn;
 
+use pas_dyn::vector::dot;
 use pas_dyn::{Model, Trajectory};
 
 use crate::constraints::{HAIR, Halfspaces, Room};
-use crate::linearization::dot;
 use crate::scene::{Halfspace, Piece, Placed, Scene};
 
 /// With no reach given, a step looks at about this many pieces at most.

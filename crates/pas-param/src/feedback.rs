@@ -1,10 +1,11 @@
 //! Time-varying LQR gains along a trajectory.
 
+use pas_dyn::vector::add_scaled;
 use pas_dyn::{Model, Trajectory};
 
 use crate::constraints::{Room, action_room};
 use crate::error::finite;
-use crate::linearization::{Linearization, add_scaled, sized};
+use crate::linearization::{Linearization, sized};
 use crate::{ActionSet, SetError};
 
 /// The least room, as a share of half an action's range, that [`Lqr::sparing`] reckons with.

@@ -1,8 +1,11 @@
 //! A set's rows without a matrix: one rollout finds a broken row, and one adjoint pass writes it.
 
+use pas_dyn::MAX_COMPONENTS;
+use pas_dyn::vector::dot;
+
 use crate::ActionSet;
 use crate::constraints::Room;
-use crate::linearization::{MOST, dot, sized};
+use crate::linearization::sized;
 
 /// The kernels of an [`ActionSet`], for the crates above. Like indexing, they panic on a short slice.
 ///
@@ -116,7 +119,7 @@ impl<'a> Implicit<'a> {
             start[index % nx] = sign;
             (index / nx, set.state_room[index][side] - sign * states[index])
         } else if row < first_halfspace {
-            let (index, mut gradient) = ((row - first_action) / 2, [0.0; MOST]);
+            let (index, mut gradient) = ((row - first_action) / 2, [0.0; MAX_COMPONENTS]);
             gradient[index % nu] = sign;
             set.linear.pull_back_action((nx, nu), &set.basis, index / nu, &gradient[..nu], (start, eta));
             (

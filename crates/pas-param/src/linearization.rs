@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use pas_dyn::simd::F64s;
-use pas_dyn::{Model, Trajectory};
+use pas_dyn::vector::{add_scaled, dot};
+use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
 
 use crate::SetError;
 use crate::basis::BasisTable;
 use crate::error::finite;
 
-/// The most state components, and the most action components, that a [`Model`] can have.
-pub(crate) const MOST: usize = 64;
 /// How far a nominal may stray from the dynamics in a step, relative to its size. Single precision passes.
 const DEFECT: f64 = 1e-4;
 
@@ -75,7 +74,7 @@ impl Linearization {
         let (width, chunks, linear) = (states + actions, model.jacobian_chunks(), model.spec().linear);
         let mut jacobians = Vec::with_capacity(states * width * if linear { 1 } else { steps });
         let mut rows = vec![F64s::default(); states * chunks];
-        let (mut next, mut defect) = ([0.0; MOST], [0.0; MOST]);
+        let (mut next, mut defect) = ([0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
         for step in 0..steps {
             let (state, action) = (nominal.state(step), nominal.action(step));
             if linear && step > 0 {
@@ -172,18 +171,18 @@ impl Linearization {
         states: &mut [f64],
         actions: &mut [f64],
     ) {
-        let (mut x, mut u, mut sum) = ([0.0; MOST], [0.0; MOST], [0.0; MOST]);
+        let (mut x, mut u, mut sum) = ([0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
         let (x, u, sum) = (&mut x[..nx], &mut u[..nu], &mut sum[..nx]);
         copy(x, &states[..nx]);
         let outputs = states[nx..].chunks_exact_mut(nx).zip(actions.chunks_exact_mut(nu));
         for (step, (next, action)) in outputs.take(self.steps).enumerate() {
-            copy(u, &[0.0; MOST]);
+            copy(u, &[0.0; MAX_COMPONENTS]);
             for &(function, value) in basis.at(step) {
                 add_scaled(u, value, &eta[function * nu..][..nu]);
             }
             // What does not depend on δx comes first, which keeps the chain from one step to the next short.
             let columns = self.columns.at(step, nx * (nx + nu));
-            copy(sum, if drift.is_empty() { &[0.0; MOST] } else { &drift[step * nx..][..nx] });
+            copy(sum, if drift.is_empty() { &[0.0; MAX_COMPONENTS] } else { &drift[step * nx..][..nx] });
             for j in 0..nu {
                 add_scaled(sum, u[j], &columns[(nx + j) * nx..][..nx]);
             }
@@ -216,12 +215,12 @@ impl Linearization {
         costate: &mut [f64],
         eta: &mut [f64],
     ) {
-        let (mut lambda, mut both) = ([0.0; MOST], [0.0; 2 * MOST]);
+        let (mut lambda, mut both) = ([0.0; MAX_COMPONENTS], [0.0; 2 * MAX_COMPONENTS]);
         let (lambda, both) = (&mut lambda[..nx], &mut both[..nx + nu]);
         copy(lambda, &costate[..nx]);
         for step in (0..last).rev() {
             let jacobian = self.jacobian(step, nx, nu);
-            copy(both, &[0.0; 2 * MOST]);
+            copy(both, &[0.0; 2 * MAX_COMPONENTS]);
             for i in 0..nx {
                 add_scaled(both, lambda[i], &jacobian[i * (nx + nu)..][..nx + nu]);
             }
@@ -249,25 +248,6 @@ impl Linearization {
                 add_scaled(costate, gradient[j], &gain[j * nx..][..nx]);
             }
         }
-    }
-}
-
-/// The inner product, in two lanes to shorten the chain of additions.
-#[inline(always)]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_pairs, a_rest), (b_pairs, b_rest)) = (a.as_chunks::<2>(), b[..a.len()].as_chunks::<2>());
-    let mut lanes = [-0.0; 2];
-    for (a, b) in a_pairs.iter().zip(b_pairs) {
-        lanes = [lanes[0] + a[0] * b[0], lanes[1] + a[1] * b[1]];
-    }
-    a_rest.iter().zip(b_rest).fold(lanes[0] + lanes[1], |sum, (a, b)| sum + a * b)
-}
-
-/// `target += factor * source`.
-#[inline(always)]
-pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    for (target, source) in target.iter_mut().zip(source) {
-        *target += factor * source;
     }
 }
 

@@ -1,6 +1,7 @@
 //! The trajectory maps R and U, written out.
 
-use crate::linearization::add_scaled;
+use pas_dyn::vector::add_scaled;
+
 use crate::{ActionSet, Polytope};
 
 /// The matrices of xₖ = x*ₖ + Rₖ γ and uₖ = u*ₖ + Uₖ γ (the paper's eq. 1), each row-major.

@@ -1,6 +1,6 @@
 //! Halfspaces written out.
 
-use crate::linearization::dot;
+use pas_dyn::vector::dot;
 
 /// The set {x : A x ≤ b}.
 #[derive(Clone, Debug, Default, PartialEq)]

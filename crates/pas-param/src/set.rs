@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use pas_dyn::vector::add_scaled;
 use pas_dyn::{Model, Trajectory};
 
 use crate::basis::BasisTable;
@@ -9,7 +10,7 @@ use crate::clearance::Clearance;
 use crate::constraints::{self, Halfspaces, Room};
 use crate::error::{below, finite};
 use crate::feedback::{scale, stabilize};
-use crate::linearization::{Linearization, add_scaled};
+use crate::linearization::Linearization;
 use crate::{Basis, Implicit, Maps, Polytope, Scene, SetError};
 
 /// How an [`ActionSet`] is built.

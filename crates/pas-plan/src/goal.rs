@@ -1,6 +1,6 @@
 //! Where a plan must end.
 
-use pas_dyn::Model;
+use pas_dyn::{MAX_COMPONENTS, Model};
 
 /// A state to reach, and how nearly. [`Problem::new`](crate::Problem::new) checks it.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,7 +35,7 @@ impl Goal {
 
     pub(crate) fn error(&self, model: &Model, x: &[f64]) -> f64 {
         let Some(weights) = &self.weights else { return model.distance(x, &self.state) };
-        let mut difference = [0.0; 64];
+        let mut difference = [0.0; MAX_COMPONENTS];
         model.difference(x, &self.state, &mut difference);
         weights.iter().zip(&difference).map(|(weight, d)| (weight * d).powi(2)).sum::<f64>().sqrt()
     }

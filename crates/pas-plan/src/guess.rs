@@ -1,6 +1,6 @@
 //! A rough motion: what a tree hands to repair.
 
-use pas_dyn::{Model, Trajectory};
+use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
 
 use crate::Objective;
 
@@ -98,7 +98,7 @@ impl Guess {
     /// Cuts the motion into `stages` equal ones, and visits each one's mean action and last state.
     pub fn resample(&self, stages: usize, mut visit: impl FnMut(&[f64], &[f64])) {
         let (nx, nu, length) = (self.model.states(), self.model.actions(), self.duration() / stages as f64);
-        let (mut k, mut state, mut action) = (0, [0.0; 64], [0.0; 64]);
+        let (mut k, mut state, mut action) = (0, [0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
         for stage in 0..stages {
             let (from, to) = (stage as f64 * length, (stage + 1) as f64 * length);
             action[..nu].fill(0.0);

@@ -1,10 +1,8 @@
 //! Holding a robot on a plan with time-varying LQR.
 
-use pas_dyn::{Coordinate, Model, Trajectory};
+use pas_dyn::{Coordinate, MAX_COMPONENTS, Model, Trajectory};
 use pas_param::{Lqr, SetError, below, finite};
 use pas_solve::dense::dot;
-
-use crate::composed::MOST_STATES;
 
 /// The controller uₖ = u*ₖ + Kₖ (x − x*ₖ) about a plan (x*, u*), clamped to the action bounds.
 ///
@@ -38,7 +36,7 @@ impl Tracker {
         let (nx, nu) = (self.model.states(), self.model.actions());
         below("the step", step, self.plan.len())?;
         finite("the state", state, nx)?;
-        let mut error = [0.0; MOST_STATES];
+        let mut error = [0.0; MAX_COMPONENTS];
         self.model.difference(state, self.plan.state(step), &mut error);
         let rows = self.gains[step * nx * nu..].chunks_exact(nx).zip(self.plan.action(step));
         let clamped = |((row, planned), bounds): ((&[f64], &f64), &Coordinate)| {

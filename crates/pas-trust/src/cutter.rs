@@ -1,5 +1,6 @@
 //! Rounds of sampling, bisection and cutting (the paper's section III-D).
 
+use pas_dyn::vector::dot;
 use pas_param::ActionSet;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -8,7 +9,6 @@ use crate::point::Ray;
 use crate::rounding::Frame;
 use crate::stages::Stages;
 use crate::stopping::StoppingTest;
-use crate::vector::dot;
 use crate::{Cut, CutRule, Sampler, TrustError, TrustOptions};
 
 /// Planes around a curved region leave corners outside it. So tangent cuts lie on the level set of

@@ -14,7 +14,6 @@ mod sampler;
 mod stages;
 mod stopping;
 mod trusted;
-mod vector;
 
 pub use backend::Backend;
 pub use error::TrustError;

@@ -1,12 +1,12 @@
 //! ζ at one point, its gradient, and the cut that removes that point.
 
 use pas_dyn::simd::F64s;
+use pas_dyn::vector::{add_scaled, dot};
 use pas_dyn::{Kind, Model, Trajectory, wrap_angle};
 use pas_param::ActionSet;
 
 use crate::TrustError;
 use crate::error::{check_zeta_max, finite};
-use crate::vector::{add_scaled, dot};
 
 /// [`cut_at`] cuts where ζ is this share of ζmax, so that solving again ends in a few rounds.
 const STEP_BACK: f64 = 0.5;

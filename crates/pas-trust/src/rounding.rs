@@ -5,9 +5,9 @@
 //! equal rows count as one. Every iteration works in the last one's coordinates, so the
 //! polytope's condition number is never squared.
 
+use pas_dyn::vector::{add_scaled, dot};
+use pas_dyn::vectorized;
 use pas_param::Polytope;
-
-use crate::vector::{add_scaled, dot, vectorised};
 
 /// Rows are padded with zeros to a multiple of this, so that loops over them have no tail.
 const PADDING: usize = 64;
@@ -43,22 +43,19 @@ impl Frame {
         let floor = 0.1 * frame.dimension() as f64 / frame.rows as f64;
         let mut weights = vec![1.0; frame.rows];
         let mut scratch = vec![0.0; frame.rows];
-        vectorised(
-            #[inline(always)]
-            || {
-                frame.leave_boundary(polytope, &weights, &mut scratch);
-                let mut settled = 0;
-                for _ in 0..MOST_ITERATIONS {
-                    frame.orthonormalise(&weights, &mut scratch);
-                    if settled == SETTLED_ITERATIONS {
-                        break;
-                    }
-                    frame.reweigh(&mut weights, floor, &mut scratch);
-                    let (_, change) = frame.advance(&weights, &weights, &mut scratch);
-                    settled = if change < 0.5 { settled + 1 } else { 0 };
+        vectorized!(_simd => {
+            frame.leave_boundary(polytope, &weights, &mut scratch);
+            let mut settled = 0;
+            for _ in 0..MOST_ITERATIONS {
+                frame.orthonormalise(&weights, &mut scratch);
+                if settled == SETTLED_ITERATIONS {
+                    break;
                 }
-            },
-        );
+                frame.reweigh(&mut weights, floor, &mut scratch);
+                let (_, change) = frame.advance(&weights, &weights, &mut scratch);
+                settled = if change < 0.5 { settled + 1 } else { 0 };
+            }
+        });
         frame
     }
 

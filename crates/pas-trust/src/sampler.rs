@@ -1,5 +1,7 @@
 //! Coordinate hit-and-run in the frame where the polytope is round.
 
+use pas_dyn::vector::add_scaled;
+use pas_dyn::vectorized;
 use pas_param::Polytope;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -7,7 +9,6 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::TrustError;
 use crate::error::{finite, require};
 use crate::rounding::Frame;
-use crate::vector::{add_scaled, vectorised};
 
 /// The walk keeps its slacks in `f32`, and this far inside each row to make up for their rounding.
 const CLEARANCE: f32 = 1e-4;
@@ -88,18 +89,15 @@ impl Sampler {
 
     /// Each sweep redraws every coordinate in turn, uniformly on its chord.
     fn walk(&mut self, sweeps: usize) {
-        vectorised(
-            #[inline(always)]
-            || {
-                for _ in 0..sweeps {
-                    if self.sweeps_done.is_multiple_of(SWEEPS_PER_REFRESH) {
-                        self.refresh();
-                    }
-                    self.sweeps_done += 1;
-                    self.sweep();
+        vectorized!(_simd => {
+            for _ in 0..sweeps {
+                if self.sweeps_done.is_multiple_of(SWEEPS_PER_REFRESH) {
+                    self.refresh();
                 }
-            },
-        );
+                self.sweeps_done += 1;
+                self.sweep();
+            }
+        });
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The check that a whole motion is clear, between its states too.
 
-use pas_dyn::{Model, Trajectory};
+use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
 
 use super::{Bounds, Piece, Placed, Scene};
 
@@ -105,7 +105,7 @@ impl Sweep<'_> {
     }
 
     fn part(&self, step: usize, from: (f64, Placed), to: (f64, Placed)) -> Part {
-        let (along, mut x) = ((from.0 + to.0) / 2.0, [0.0; 64]);
+        let (along, mut x) = ((from.0 + to.0) / 2.0, [0.0; MAX_COMPONENTS]);
         self.model.difference(self.state(step + 1), self.state(step), &mut x);
         x.iter_mut().zip(self.state(step)).for_each(|(x, start)| *x = start + along * *x);
         let middle = Placed::of(self.model, &x, self.body);

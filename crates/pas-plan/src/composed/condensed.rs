@@ -3,16 +3,16 @@
 //! The solver's variables are y, where Γ = centre + T y. T is the coordinates' scales, or the inverse
 //! factor of a cost's Hessian. So the least-norm y is the point of the set nearest the centre.
 
-use pas_dyn::Trajectory;
+use pas_dyn::{MAX_COMPONENTS, Trajectory};
 use pas_solve::dense::{add_scaled, dot};
 use pas_solve::{LeastNorm, Metric, Rows};
 
 use super::deviation::Deviation;
 use super::error::optimal;
-use super::{ComposedSet, MOST_STATES, QueryError, Segment};
+use super::{ComposedSet, QueryError, Segment};
 
 /// Row numbers below this are the limits'. The set's own follow, so they are the same in every question.
-const FIRST_SET_ROW: usize = 5 * MOST_STATES;
+const FIRST_SET_ROW: usize = 5 * MAX_COMPONENTS;
 /// The row 0 ≤ −1.
 const IMPOSSIBLE_ROW: usize = usize::MAX;
 
@@ -115,8 +115,8 @@ impl<'a> Condensed<'a> {
     }
 
     /// How far `target` is from the centre's state at `step`. Its angles take the turn nearest the nominal's.
-    pub fn miss(&self, step: usize, target: &[f64]) -> [f64; MOST_STATES] {
-        let mut miss = [0.0; MOST_STATES];
+    pub fn miss(&self, step: usize, target: &[f64]) -> [f64; MAX_COMPONENTS] {
+        let mut miss = [0.0; MAX_COMPONENTS];
         self.set.model().difference(target, self.set.nominal_state(step), &mut miss);
         add_scaled(&mut miss[..target.len()], -1.0, self.changes(step));
         miss
@@ -195,7 +195,7 @@ impl<'a> Condensed<'a> {
     /// Carries a gradient whose first entries are by δx at the start of segment `index` back to y.
     fn finish_gradient(&mut self, index: usize) -> &[f64] {
         let (nx, gradient) = (self.set.model().states(), &mut self.buffers.gradient);
-        let mut costate = [0.0; MOST_STATES];
+        let mut costate = [0.0; MAX_COMPONENTS];
         for segment in self.set.segments[..index].iter().rev() {
             costate[..nx].copy_from_slice(&gradient[..nx]);
             gradient[..nx].fill(0.0);
@@ -241,7 +241,7 @@ impl<'a> Condensed<'a> {
             let value = dot(self.limit_normal(index), point);
             for (side, by) in [limit.lower - value, value - limit.upper].into_iter().enumerate() {
                 if by > worst.1 {
-                    worst = (Some(MOST_STATES + 2 * (index - soft) + side), by);
+                    worst = (Some(MAX_COMPONENTS + 2 * (index - soft) + side), by);
                 }
             }
         }
@@ -311,7 +311,7 @@ impl Rows for Condensed<'_> {
             normal[self.buffers.at.len() + id] = -softness;
             return self.buffers.limits[id].upper;
         }
-        let index = id.checked_sub(MOST_STATES).map(|side| self.equalities() + side / 2);
+        let index = id.checked_sub(MAX_COMPONENTS).map(|side| self.equalities() + side / 2);
         let Some(index) = index.filter(|&index| index < self.buffers.limits.len()) else { return 1.0 };
         let Limit { lower, upper } = self.buffers.limits[index];
         let (sign, offset) = if id % 2 == 1 { (1.0, upper) } else { (-1.0, -lower) };

@@ -12,7 +12,7 @@ mod sample;
 use std::ops::Range;
 use std::sync::Arc;
 
-use pas_dyn::{Model, Trajectory};
+use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
 use pas_param::{ActionSet, finite};
 
 pub use closest::Workspace;
@@ -214,13 +214,10 @@ impl ComposedSet {
 
     /// Completes a point from its coordinates and its last state.
     fn point(&self, coordinates: Vec<f64>, end: Vec<f64>, target: &[f64], weights: &[f64]) -> Point {
-        let mut miss = [0.0; MOST_STATES];
+        let mut miss = [0.0; MAX_COMPONENTS];
         self.model().difference(target, &end, &mut miss);
         let distance =
             miss.iter().zip(weights).map(|(miss, weight)| (miss * weight).powi(2)).sum::<f64>().sqrt();
         Point { coordinates, end, distance, active: Vec::new() }
     }
 }
-
-/// The most components that a [`Model`]'s state can have.
-pub(crate) const MOST_STATES: usize = 64;

@@ -1,10 +1,11 @@
 //! The paper's LPs and QP over a composed set, for any back end.
 
+use pas_dyn::MAX_COMPONENTS;
 use pas_param::{SetError, finite};
 use pas_solve::{Limits, Program, Solver};
 
 use super::error::optimal;
-use super::{ComposedSet, MOST_STATES, Point, QueryError};
+use super::{ComposedSet, Point, QueryError};
 
 impl ComposedSet {
     /// The set's rows, as a program with no cost whose first variables are Γ. `extra` free ones follow.
@@ -124,7 +125,7 @@ impl ComposedSet {
     fn end_rows(&self, target: &[f64], weights: &[f64]) -> Result<Vec<(Vec<f64>, f64)>, QueryError> {
         self.check_target(target, weights)?;
         // The target takes the turn of each angle that is nearest the last nominal's end.
-        let mut miss = [0.0; MOST_STATES];
+        let mut miss = [0.0; MAX_COMPONENTS];
         self.model().difference(target, self.nominal_end(), &mut miss);
         let (map, base) = (self.for_each_lift(|_| ()), self.motion(&vec![0.0; self.dimension()]));
         let row = |i: usize| {

@@ -1,6 +1,6 @@
 //! Estimates: how far a state is from either root, which cell it is in, and what it is near.
 
-use pas_dyn::{Body, Kind, wrap_angle};
+use pas_dyn::{Body, Kind, MAX_COMPONENTS, wrap_angle};
 
 use super::field::{Field, Grid, Layout, Point, distance, in_sight};
 use crate::Problem;
@@ -171,7 +171,7 @@ impl<'a> Guide<'a> {
     /// Coordinates in which the Euclidean distance between two states is their gap, in spans.
     pub fn embed(&self, x: &[f64], out: &mut Vec<f32>) {
         let (spec, start) = (self.problem.model().spec(), self.problem.start());
-        let mut offset = [0.0; 64];
+        let mut offset = [0.0; MAX_COMPONENTS];
         self.problem.model().difference(x, self.problem.target(), &mut offset);
         out.clear();
         for i in 0..start.len() {

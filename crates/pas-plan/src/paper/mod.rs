@@ -9,7 +9,7 @@ pub mod study;
 use std::f64::consts::PI;
 use std::time::Instant;
 
-use pas_dyn::{Kind, Trajectory};
+use pas_dyn::{Kind, MAX_COMPONENTS, Trajectory};
 use pas_solve::Limits;
 use rand::RngExt;
 
@@ -70,7 +70,7 @@ fn goal_weights(problem: &Problem) -> Vec<f64> {
 
 /// ‖W (a − b)‖₂, with angles wrapped.
 fn weighted_distance(problem: &Problem, weights: &[f64], a: &[f64], b: &[f64]) -> f64 {
-    let mut difference = [0.0; 64];
+    let mut difference = [0.0; MAX_COMPONENTS];
     problem.model().difference(a, b, &mut difference);
     weights.iter().zip(&difference).map(|(weight, gap)| (weight * gap).powi(2)).sum::<f64>().sqrt()
 }

@@ -2,7 +2,7 @@
 
 use pas_dyn::simd::F64s;
 use pas_dyn::simd::fearless_simd::Simd;
-use pas_dyn::{Model, Trajectory, vectorized};
+use pas_dyn::{MAX_COMPONENTS, Model, Trajectory, vectorized};
 
 use super::iterate::{Iterate, at, at_mut};
 use super::level::Level;
@@ -130,7 +130,8 @@ impl Descent {
         let (model, shape, steps) = (problem.model(), level.shape, self.point.stages() * level.hold);
         let (mut states, mut actions) =
             (vec![0.0; (steps + 1) * shape.nx], Vec::with_capacity(steps * model.actions()));
-        let (mut shift, mut inputs) = ([F64s::default(); 8], [0.0; 65]);
+        let (mut shift, mut inputs) =
+            ([F64s::default(); MAX_COMPONENTS / F64s::LANES], [0.0; MAX_COMPONENTS + 1]);
         let (shift, inputs) = (&mut shift[..shape.cx()], &mut inputs[..shape.nv]);
         states[..shape.nx].copy_from_slice(problem.start());
         for step in 0..steps {
@@ -162,7 +163,8 @@ impl Descent {
         let (shape, quaternion) = (level.shape, model.spec().quaternion());
         let (nx, nv, cz) = (shape.nx, shape.nv, shape.cz());
         let (unit, per_unit) = (&level.unit[..nx], &level.per_unit[..nx]);
-        let (mut shift, mut reached, mut pushed) = ([F64s::default(); 8], [0.0; 64], [0.0; 64]);
+        let (mut shift, mut reached, mut pushed) =
+            ([F64s::default(); MAX_COMPONENTS / F64s::LANES], [0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
         let (shift, reached, pushed) = (&mut shift[..shape.cx()], &mut reached[..nx], &mut pushed[..nx]);
         trial.states.copy_from_slice(&point.states);
         trial.inputs.copy_from_slice(&point.inputs);

@@ -1,7 +1,7 @@
 //! What a motion pays for breaking a bound, nearing an obstacle or missing the goal.
 
 use pas_dyn::simd::F64s;
-use pas_dyn::{Kind, wrap_angle};
+use pas_dyn::{Kind, MAX_COMPONENTS, wrap_angle};
 use pas_param::scene::{Contact, Placed};
 
 use super::iterate::{Iterate, at_mut};
@@ -149,7 +149,7 @@ fn bounds(problem: &Problem, level: &Level, point: &mut Iterate, k: usize, share
 /// Pulls the last state towards the goal, until it is well within the tolerance.
 fn goal(problem: &Problem, level: &Level, point: &mut Iterate) {
     let (model, goal, last) = (problem.model(), problem.goal(), point.stages());
-    let mut missing = [0.0; 64];
+    let mut missing = [0.0; MAX_COMPONENTS];
     model.difference(&goal.state, point.state(last), &mut missing);
     let outside = (1.0 - level.goal_share * goal.tolerance / problem.goal_error(point.state(last))).max(0.0);
     for i in (0..point.shape.nx).filter(|&i| goal.weight(model, i) > 0.0) {

@@ -2,14 +2,13 @@
 
 use std::time::Duration;
 
-use pas_dyn::Trajectory;
+use pas_dyn::{MAX_COMPONENTS, Trajectory};
 use pas_solve::dense::{add_scaled, dot};
 
 use super::optimizer::Optimizer;
 use super::{NotInSet, Replan, ReuseError};
 use crate::budget::{Budget, Clock};
 use crate::check::{accepted, verified};
-use crate::composed::MOST_STATES;
 use crate::guess::Guess;
 use crate::repair::Repair;
 use crate::scales::Scales;
@@ -111,7 +110,7 @@ impl<'a> Answer<'a> {
         {
             states[..nx].copy_from_slice(self.problem.start());
         }
-        let mut error = [0.0; MOST_STATES];
+        let mut error = [0.0; MAX_COMPONENTS];
         for (step, action) in actions.chunks_exact_mut(nu).enumerate() {
             let (state, next) = states[step * nx..][..2 * nx].split_at_mut(nx);
             let rows = kernels.gain(step).unwrap_or_default().chunks_exact(nx);

@@ -6,7 +6,7 @@
 
 use pas_dyn::simd::F32s;
 use pas_dyn::simd::fearless_simd::{f32x16, prelude::*, u32x16};
-use pas_dyn::{Kind, Rollouts, vectorized};
+use pas_dyn::{Kind, MAX_COMPONENTS, Rollouts, vectorized};
 use rand::RngExt;
 
 use crate::Problem;
@@ -90,7 +90,7 @@ impl Sampler {
         let (nx, nu, sign) = (self.middle.len(), self.trim.len(), batch.dt.signum());
         batch.gain.clear();
         batch.gain.extend(self.gain.iter().map(|gain| gain * sign));
-        let mut mean = [0.0; 64];
+        let mut mean = [0.0; MAX_COMPONENTS];
         for j in 0..nu {
             let pull =
                 (0..nx).map(|i| batch.gain[j * nx + i] * (self.middle[i] - batch.start[i])).sum::<f32>();

@@ -5,13 +5,11 @@ use pas_trust::{Sampler, TrustError};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::fixtures::dot;
+
 /// A shape in coordinates y, hidden from the sampler behind y = S Q γ: a rotation and a scaling.
 struct Disguise {
     map: Vec<Vec<f64>>,
-}
-
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 fn polytope(dimension: usize, normals: Vec<f64>, offsets: Vec<f64>) -> Polytope {

@@ -4,6 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::{Simd, f64x8, prelude::*};
 
+use crate::lanes;
 use crate::scalar::{Scalar, sealed::Sealed};
 use crate::simd::{F64s, token};
 
@@ -103,7 +104,7 @@ impl<S: Simd, const C: usize> Sealed for Dual<S, C> {}
 impl<S: Simd, const C: usize> Scalar for Dual<S, C> {
     #[inline(always)]
     fn sin_cos(self) -> (Self, Self) {
-        let (sin, cos) = self.value.sin_cos();
+        let (sin, cos) = lanes::sin_cos(token::<S>(), self.value);
         (self.chain(sin, cos), self.chain(cos, -sin))
     }
     /// At zero the slope is taken as zero, so that a drag term such as ‖v‖·v has a Jacobian at rest.

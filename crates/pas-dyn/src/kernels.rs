@@ -11,6 +11,7 @@ use crate::{Kind, Pose, Robot, Rollouts, Scalar, Spec, vectorized};
 pub(crate) trait Kernels: Send + Sync {
     fn step(&self, x: &[f64], u: &[f64], next: &mut [f64]);
     fn linearize(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64], jacobian: &mut [F64s]);
+    fn hold(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64]);
     fn step_lanes(&self, x: &[F64s], u: &[F64s], next: &mut [F64s]);
     fn roll_out(&self, batch: &mut Rollouts);
     fn pose(&self, x: &[f64], body: usize) -> Pose;
@@ -57,7 +58,7 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
         Pose { position: [px, py, pz], heading }
     }
 
-    /// Fills the Jacobian `C` chunks of eight columns at a time.
+    /// Fills the Jacobian `C` chunks of eight columns at a time, or leaves it out if `C` is 0.
     #[inline(always)]
     fn differentiate<S: Simd, const C: usize>(
         &self,
@@ -68,7 +69,7 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
         jacobian: &mut [F64s],
     ) {
         let chunks = (NX + NU + 1).div_ceil(8);
-        for pass in 0..chunks.div_ceil(C) {
+        for pass in 0..if C == 0 { 1 } else { chunks.div_ceil(C) } {
             let first = pass * C;
             let mut state = array!(NX, |i| Dual::<S, C>::variable(x[i], i, first));
             let action = array!(NU, |j| Dual::variable(u[j], NX + j, first));
@@ -142,6 +143,10 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R,
         } else {
             self.differentiate::<_, 3>(simd, (x, u), (dt, hold), next, jacobian);
         });
+    }
+
+    fn hold(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64]) {
+        vectorized!(simd => self.differentiate::<_, 0>(simd, (x, u), (dt, hold), next, &mut []));
     }
 
     fn step_lanes(&self, x: &[F64s], u: &[F64s], next: &mut [F64s]) {

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_PI, PI};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::{Simd, f32x16, f64x8, prelude::*};
+use fearless_simd::{Simd, f32x16, f64x2, f64x8, prelude::*};
 
 use crate::scalar::{Scalar, sealed::Sealed};
 use crate::simd::token;
@@ -23,6 +23,32 @@ pub(crate) const fn series<const TERMS: usize>(offset: usize) -> [f64; TERMS] {
 /// π in two parts. The first has few digits, so that its multiples are exact without FMA.
 const PI_HIGH: f64 = 3.140625;
 const PI_LOW: f64 = (PI - PI_HIGH) + 1.2246467991473532e-16;
+
+/// The sine and cosine of one angle, as the lanes find them but with the two series side by side. Unlike
+/// a call to the C library, this leaves the caller's vectors in their registers.
+#[inline(always)]
+pub(crate) fn sin_cos<S: Simd>(simd: S, angle: f64) -> (f64, f64) {
+    const TERMS: usize = 12;
+    let (sines, cosines) = const { (series::<TERMS>(1), series::<TERMS>(0)) };
+    let angle = f64x2::splat(simd, angle);
+    let half_turns = (angle * FRAC_1_PI).round_ties_even();
+    let rest = half_turns.mul_add(-PI_LOW, half_turns.mul_add(-PI_HIGH, angle));
+    let odd = (half_turns * 0.5).round_ties_even().mul_add(-2.0, half_turns).abs();
+    let factor = f64x2::load_array(simd, [rest[0], 1.0]) * odd.mul_add(-2.0, 1.0);
+    // Estrin's scheme: a rollout waits for each result, so the chain of operations is kept short.
+    let mut sums = [rest; TERMS];
+    for i in 0..TERMS {
+        sums[i] = f64x2::load_array(simd, [sines[i], cosines[i]]);
+    }
+    let mut power = rest * rest;
+    for count in [TERMS / 2, TERMS / 4] {
+        for i in 0..count {
+            sums[i] = sums[2 * i + 1].mul_add(power, sums[2 * i]);
+        }
+        power *= power;
+    }
+    (sums[2].mul_add(power, sums[1]).mul_add(power, sums[0]) * factor).to_array().into()
+}
 
 macro_rules! operators {
     ($name:ident, $($op:ident $method:ident),*) => {$(

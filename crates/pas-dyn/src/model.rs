@@ -124,6 +124,12 @@ impl Model {
         self.kernels.linearize(x, u, dt, hold, next, jacobian);
     }
 
+    /// The state that [`linearize`](Self::linearize) reaches, to the last bit, without the Jacobian.
+    #[inline]
+    pub fn hold(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64]) {
+        self.kernels.hold(x, u, dt, hold, next);
+    }
+
     /// One step in each lane, for as many whole states and actions as the slices hold.
     #[inline]
     pub fn step_lanes(&self, x: &[F64s], u: &[F64s], next: &mut [F64s]) {

@@ -1,7 +1,7 @@
 //! Every kernel of every built-in robot, against the plain `f64` step.
 
 use pas_dyn::simd::{F32s, F64s, InstructionSet};
-use pas_dyn::{Coordinate, Model, ModelError, Robot, Rollouts, Scalar, Spec, robots};
+use pas_dyn::{Coordinate, Model, ModelError, Pose, Robot, Rollouts, Scalar, Spec, robots};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -58,13 +58,27 @@ fn jacobians_match_differences(model: &Model, x: &[f64], u: &[f64]) {
         }
     }
     for body in 0..model.spec().bodies.len() {
-        assert_eq!(model.pose_jacobian(x, body, &mut by_state), model.pose(x, body));
-        let pose = |x: &[f64]| [&model.pose(x, body).position[..], &[model.pose(x, body).heading]].concat();
+        let flat = |pose: Pose| [&pose.position[..], &[pose.heading]].concat();
+        let pose = |x: &[f64]| flat(model.pose(x, body));
+        for (got, wanted) in flat(model.pose_jacobian(x, body, &mut by_state)).into_iter().zip(pose(x)) {
+            assert_close(model, got, wanted, 1e-14);
+        }
         for j in 0..nx {
             for (i, wanted) in slope(x, j, pose).into_iter().enumerate() {
                 assert_close(model, by_state[i * nx + j], wanted, 1e-6);
             }
         }
+    }
+}
+
+fn held_steps_match_scalars(model: &Model, x: &[f64], u: &[f64]) {
+    let (mut held, mut linearized) = (x.to_vec(), x.to_vec());
+    let mut jacobian = vec![F64s::default(); x.len() * model.jacobian_chunks()];
+    model.hold(x, u, model.dt(), 2, &mut held);
+    model.linearize(x, u, model.dt(), 2, &mut linearized, &mut jacobian);
+    assert_eq!(held, linearized);
+    for (got, wanted) in held.into_iter().zip(step(model, &step(model, x, u), u)) {
+        assert_close(model, got, wanted, 1e-13);
     }
 }
 
@@ -104,6 +118,7 @@ fn kernels_agree_with_the_scalar_step_on_every_instruction_set() {
                 let (x, u) = (draw(&model.spec().states, &mut rng), draw(&model.spec().actions, &mut rng));
                 jacobians_match_differences(&model, &x, &u);
                 lanes_match_scalars(&model, &x, &u);
+                held_steps_match_scalars(&model, &x, &u);
             }
         }
     }

@@ -30,6 +30,13 @@ macro_rules! storage {
 
             #[doc(hidden)]
             #[inline(always)]
+            pub fn flatten(chunks: &[Self]) -> &[$element] {
+                // SAFETY: the lanes fill a chunk's 64 bytes, so there is no padding.
+                unsafe { std::slice::from_raw_parts(chunks.as_ptr().cast(), chunks.len() * $lanes) }
+            }
+
+            #[doc(hidden)]
+            #[inline(always)]
             pub fn load<S: Simd>(&self, simd: S) -> $vector<S> {
                 $vector::load_array_ref(simd, &self.0)
             }

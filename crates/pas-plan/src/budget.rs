@@ -1,19 +1,19 @@
 //! When to stop, and when to speak up.
 
-use std::cell::Cell;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::{Options, Progress, Stop};
+use crate::crew::Assist;
+use crate::options::Callback;
+use crate::{Cancel, Options, Progress, Stop};
 
-/// A search that has run this long can afford to start a thread. Sooner, that measured slower.
-const SLOW: Duration = Duration::from_millis(2);
 const REPORT_EVERY_MS: u128 = 50;
 
 /// The time and the progress of one call, shared by its threads.
-pub(crate) struct Clock<'a> {
-    options: &'a Options,
+pub(crate) struct Clock {
+    cancel: Cancel,
+    callback: Option<Callback>,
     began: Instant,
     pub expansions: AtomicUsize,
     cost: Mutex<Option<f64>>,
@@ -21,11 +21,12 @@ pub(crate) struct Clock<'a> {
     reports: AtomicUsize,
 }
 
-impl<'a> Clock<'a> {
-    pub fn start(options: &'a Options) -> Self {
+impl Clock {
+    pub fn start(options: &Options) -> Self {
         Self {
-            options,
             began: Instant::now(),
+            cancel: options.cancel.clone(),
+            callback: options.progress.clone(),
             expansions: AtomicUsize::new(0),
             cost: Mutex::new(None),
             reports: AtomicUsize::new(0),
@@ -38,37 +39,56 @@ impl<'a> Clock<'a> {
 
     /// Why a search that its [`Budget`] ended has stopped.
     pub fn stop(&self) -> Stop {
-        if self.options.cancel.is_cancelled() { Stop::Cancelled } else { Stop::Timeout }
+        if self.cancel.is_cancelled() { Stop::Cancelled } else { Stop::Timeout }
     }
 
     /// Tells the callback how things stand, and of a better plan's cost if there is one.
     pub fn report(&self, better: Option<f64>) {
-        if let (Some(callback), Ok(mut cost)) = (&self.options.progress, self.cost.lock()) {
+        if let (Some(callback), Ok(mut cost)) = (&self.callback, self.cost.lock()) {
             *cost = better.or(*cost);
             let (elapsed, expansions) = (self.elapsed(), self.expansions.load(Relaxed));
             (callback.0)(&Progress { elapsed, expansions, cost: *cost, improved: better.is_some() });
         }
     }
+
+    /// Reports if that is due.
+    pub fn tick(&self, elapsed: Duration) {
+        let interval = (elapsed.as_millis() / REPORT_EVERY_MS) as usize;
+        if interval > self.reports.load(Relaxed) && interval > self.reports.swap(interval, Relaxed) {
+            self.report(None);
+        }
+    }
+}
+
+/// The other threads of a search, as an episode sees them.
+pub(crate) trait Team {
+    /// Whether the episode is still needed.
+    fn wants(&self) -> bool;
+
+    /// Starts another thread if the search is slow, and assists an earlier episode that asks for it.
+    fn cooperate(&self, elapsed: Duration);
+
+    /// Whether an [`offer`](Self::offer) could be taken up.
+    fn can_assist(&self) -> bool;
+
+    /// Asks for an assistant to do these jobs, or lets it go.
+    fn offer(&self, jobs: Option<Arc<dyn Assist>>);
 }
 
 /// One thread's leave to go on.
 pub(crate) struct Budget<'a> {
-    pub clock: &'a Clock<'a>,
+    pub clock: &'a Clock,
     deadline: Duration,
-    /// Whether the work at hand is still wanted.
-    wanted: &'a dyn Fn() -> bool,
-    /// Called once, when the search turns out to be slow.
-    on_slow: Cell<Option<&'a dyn Fn()>>,
+    pub team: Option<&'a dyn Team>,
 }
 
 impl<'a> Budget<'a> {
-    pub fn new(clock: &'a Clock, deadline: Duration, wanted: &'a dyn Fn() -> bool) -> Self {
-        Self { clock, deadline, wanted, on_slow: Cell::new(None) }
+    pub fn new(clock: &'a Clock, deadline: Duration) -> Self {
+        Self { clock, deadline, team: None }
     }
 
-    /// Makes this the budget of the caller's own thread, which starts the others.
-    pub fn leading(self, on_slow: &'a dyn Fn()) -> Self {
-        Self { on_slow: Cell::new(Some(on_slow)), ..self }
+    pub fn in_team(self, team: &'a dyn Team) -> Self {
+        Self { team: Some(team), ..self }
     }
 
     /// The deadline, unless it is too far off to name.
@@ -76,22 +96,16 @@ impl<'a> Budget<'a> {
         self.clock.began.checked_add(self.deadline)
     }
 
+    /// Whether to go on. This is also the moment to report and to help the team.
     pub fn allows(&self) -> bool {
         let now = self.clock.elapsed();
-        if now >= self.deadline || self.clock.options.cancel.is_cancelled() {
+        if now >= self.deadline || self.clock.cancel.is_cancelled() {
             return false;
         }
-        if now > SLOW
-            && let Some(on_slow) = self.on_slow.take()
-        {
-            on_slow();
-        }
-        let interval = (now.as_millis() / REPORT_EVERY_MS) as usize;
-        if interval > self.clock.reports.load(Relaxed)
-            && interval > self.clock.reports.swap(interval, Relaxed)
-        {
-            self.clock.report(None);
-        }
-        (self.wanted)()
+        self.clock.tick(now);
+        self.team.is_none_or(|team| {
+            team.cooperate(now);
+            team.wants()
+        })
     }
 }

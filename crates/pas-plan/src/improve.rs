@@ -1,9 +1,10 @@
 //! Better plans after the first: polish it, then find other routes and polish those.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use crate::budget::Budget;
-use crate::episodes::Episodes;
+use crate::crew::Episodes;
 use crate::planner::Planner;
 use crate::repair::{Aim, Repair};
 use crate::search::Outcome;
@@ -16,38 +17,32 @@ const PATIENCE: usize = 8;
 /// A gain smaller than this share does not prolong the search.
 const WORTHWHILE: f64 = 2e-3;
 
-pub(crate) fn run(planner: &Planner, mut best: Solution) -> Result<Solution, PlanError> {
+pub(crate) fn run(planner: &Arc<Planner>, mut best: Solution) -> Result<Solution, PlanError> {
     let _span = tracing::trace_span!("improve").entered();
-    let Planner { options, clock, problem, .. } = *planner;
+    let Planner { options, clock, problem, .. } = &**planner;
     let deadline = clock.elapsed().saturating_add(options.improve);
     let cost = |solution: &Solution| options.objective.cost(problem.model(), solution.trajectory());
     let (mut stats, mut failure, first) = (best.stats, None, best.clone());
     let (mut round, mut last_gain) = (0, 0);
-    while round <= PATIENCE + 3 * last_gain && Budget::new(clock, deadline, &|| true).allows() {
+    while round <= PATIENCE + 3 * last_gain && Budget::new(clock, deadline).allows() {
         let aim = Aim { objective: options.objective, cost: cost(&best), duration: 2.0 * first.duration() };
         // Round 0 polishes the first plan, and later ones take up the episodes where it left off.
         let next = first.stats.episodes + ROUND * round.saturating_sub(1);
-        Episodes {
-            clock,
-            deadline,
-            threads: options.threads,
-            numbers: next..next + if round == 0 { 1 } else { ROUND },
-        }
-        .run(
-            |number, budget| {
-                let known =
-                    || Outcome { solution: Some(first.clone()), closest: 0.0, stats: Stats::default() };
-                Ok(polished(
-                    planner,
-                    if round == 0 { known() } else { planner.episode(number, budget)? },
-                    aim,
-                    budget,
-                ))
-            },
-            |outcome: Result<Outcome, PlanError>| {
-                let Ok(outcome) = outcome.map_err(|error| failure = Some(error)) else {
-                    return ControlFlow::Break(());
+        let (known, count) = if round == 0 { (Some(first.clone()), 1) } else { (None, ROUND) };
+        Episodes { deadline, numbers: next..next + count, assisted: usize::from(round == 0) }.run(
+            planner,
+            move |planner, number, budget| {
+                let found = match known.clone() {
+                    None => planner.episode(number, budget),
+                    solution => Ok(Outcome { solution, closest: 0.0, stats: Stats::default() }),
                 };
+                match found {
+                    Ok(outcome) => ControlFlow::Continue(Ok(polished(planner, outcome, aim, budget))),
+                    error => ControlFlow::Break(error),
+                }
+            },
+            |outcome| {
+                let Ok(outcome) = outcome.map_err(|error| failure = Some(error)) else { return };
                 stats.add(&outcome.stats);
                 if let Some(better) = outcome
                     .solution
@@ -56,7 +51,6 @@ pub(crate) fn run(planner: &Planner, mut best: Solution) -> Result<Solution, Pla
                     best = better;
                     clock.report(Some(cost(&best)));
                 }
-                ControlFlow::Continue(())
             },
         );
         if let Some(error) = failure {
@@ -74,12 +68,12 @@ pub(crate) fn run(planner: &Planner, mut best: Solution) -> Result<Solution, Pla
 fn polished(planner: &Planner, mut outcome: Outcome, aim: Aim, budget: &Budget) -> Outcome {
     if let Some(found) = &outcome.solution {
         let (plan, iterations) =
-            Repair::new(planner.problem, &planner.scales).polish(found.trajectory(), aim, budget);
+            Repair::new(&planner.problem, &planner.scales).polish(found.trajectory(), aim, budget);
         let joints: Vec<_> =
             found.boundaries().iter().map(|&step| step as f64 / found.trajectory().len() as f64).collect();
         outcome.stats.repair_iterations += iterations;
         if let Some(plan) = plan {
-            outcome.solution = Some(Solution::new(planner.problem, plan, &joints));
+            outcome.solution = Some(Solution::new(&planner.problem, plan, &joints));
         }
     }
     outcome

@@ -3,7 +3,7 @@
 mod budget;
 mod check;
 mod composed;
-mod episodes;
+mod crew;
 mod error;
 mod fast;
 mod goal;

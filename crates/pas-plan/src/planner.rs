@@ -1,12 +1,13 @@
 //! One call of the planner: the first plan, and then better ones.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use rand::SeedableRng;
 
 use crate::budget::{Budget, Clock};
 use crate::check::verified;
-use crate::episodes::Episodes;
+use crate::crew::Episodes;
 use crate::fast::Fast;
 use crate::paper::{Paper, PaperSettings};
 use crate::repair::Repair;
@@ -23,34 +24,34 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Solution, PlanError>
     options.solver.check()?;
     options.paper.as_ref().map_or(Ok(()), PaperSettings::check)?;
     let at_goal = problem.goal_error(problem.start()) <= problem.goal().tolerance;
-    let mut solution = match at_goal.then(|| verified(problem, Vec::new())).flatten() {
-        Some(no_motion) => Solution::new(problem, no_motion, &[]),
-        None => {
-            let scales = tracing::trace_span!("scales").in_scope(|| Scales::of(problem));
-            let planner = Planner { problem, options, clock: &clock, scales };
-            let first = planner.first_plan()?;
-            clock.report(Some(options.objective.cost(problem.model(), first.trajectory())));
-            if options.improve.is_zero() { first } else { improve::run(&planner, first)? }
-        }
-    };
-    solution.stats.elapsed = clock.elapsed();
+    if let Some(no_motion) = at_goal.then(|| verified(problem, Vec::new())).flatten() {
+        let mut solution = Solution::new(problem, no_motion, &[]);
+        solution.stats.elapsed = clock.elapsed();
+        return Ok(solution);
+    }
+    let scales = tracing::trace_span!("scales").in_scope(|| Scales::of(problem));
+    let planner = Arc::new(Planner { problem: problem.clone(), options: options.clone(), clock, scales });
+    let first = planner.first_plan()?;
+    planner.clock.report(Some(options.objective.cost(problem.model(), first.trajectory())));
+    let mut solution = if options.improve.is_zero() { first } else { improve::run(&planner, first)? };
+    solution.stats.elapsed = planner.clock.elapsed();
     Ok(solution)
 }
 
 /// What the episodes of one call share.
-pub(crate) struct Planner<'a> {
-    pub problem: &'a Problem,
-    pub options: &'a Options,
-    pub clock: &'a Clock<'a>,
+pub(crate) struct Planner {
+    pub problem: Problem,
+    pub options: Options,
+    pub clock: Clock,
     pub scales: Scales,
 }
 
-impl Planner<'_> {
+impl Planner {
     /// Grows tree number `number`, whose random choices depend on that and the seed alone.
     pub fn episode(&self, number: usize, budget: &Budget) -> Result<Outcome, PlanError> {
         let mut rng =
             Rng::seed_from_u64(self.options.seed ^ (number as u64).wrapping_mul(0xD1B5_4A32_D192_ED03));
-        let mut repair = Repair::new(self.problem, &self.scales);
+        let mut repair = Repair::new(&self.problem, &self.scales);
         match self.options.preset {
             Preset::Paper => {
                 let mut tree = Paper::new(self, budget.ends_at(), &mut rng);
@@ -64,13 +65,18 @@ impl Planner<'_> {
         }
     }
 
-    fn first_plan(&self) -> Result<Solution, PlanError> {
+    fn first_plan(self: &Arc<Self>) -> Result<Solution, PlanError> {
         let trees = if self.options.preset == Preset::Paper { 1 } else { usize::MAX };
-        let (deadline, threads) = (self.options.timeout, self.options.threads);
+        let deadline = self.options.timeout;
         let (mut stats, mut closest, mut result) =
             (Stats::default(), self.problem.goal_error(self.problem.start()), None);
-        Episodes { clock: self.clock, deadline, threads, numbers: 0..trees }.run(
-            |number, budget| self.episode(number, budget),
+        // Most searches end in their first direct connection or their first tree.
+        Episodes { deadline, numbers: 0..trees, assisted: 2 }.run(
+            self,
+            |planner, number, budget| match planner.episode(number, budget) {
+                fruitless @ Ok(Outcome { solution: None, .. }) => ControlFlow::Continue(fruitless),
+                decisive => ControlFlow::Break(decisive),
+            },
             |outcome| {
                 result = outcome
                     .map(|outcome| {
@@ -79,7 +85,6 @@ impl Planner<'_> {
                         outcome.solution
                     })
                     .transpose();
-                if result.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             },
         );
         stats.elapsed = self.clock.elapsed();

@@ -38,7 +38,7 @@ const DOOMED: f32 = 1.0;
 const UNREPAIRED: f32 = 0.5;
 
 pub(crate) struct Fast<'a> {
-    planner: &'a Planner<'a>,
+    planner: &'a Planner,
     forest: Forest<'a>,
     schedule: Schedule,
     projector: Projector,
@@ -63,7 +63,7 @@ pub(crate) struct Nominal {
 
 impl<'a> Fast<'a> {
     pub fn new(planner: &'a Planner, episode: usize, rng: &mut Rng) -> Self {
-        let (problem, scales, goal) = (planner.problem, &planner.scales, planner.problem.goal());
+        let (problem, scales, goal) = (&planner.problem, &planner.scales, planner.problem.goal());
         let weights = (0..goal.state.len())
             .map(|i| (i, goal.weight(problem.model(), i)))
             .filter(|weight| weight.1 > 0.0);
@@ -79,7 +79,7 @@ impl<'a> Fast<'a> {
     /// The motion out along the forward tree to the first node, and over a bridge and in along the
     /// backward tree from the second if they are `gap` apart. With no gap it is the direct connection.
     fn bridged(&mut self, mut guess: Guess, gap: Option<f32>, rng: &mut Rng) -> Guess {
-        let (problem, scales, nodes) = (self.planner.problem, &self.planner.scales, self.attempted);
+        let (problem, scales, nodes) = (&self.planner.problem, &self.planner.scales, self.attempted);
         let bridge = Bridge { problem, scales, trim: self.steerer.trim(), daring: self.schedule.daring() };
         let Some(gap) = gap else {
             self.forest.map(rng);
@@ -116,7 +116,7 @@ impl Strategy for Fast<'_> {
 
     fn project(&mut self, &Choice { side, node }: &Choice) -> Result<Option<usize>, PlanError> {
         let (problem, scales, tree) =
-            (self.planner.problem, &self.planner.scales, &mut self.forest.trees[side]);
+            (&self.planner.problem, &self.planner.scales, &mut self.forest.trees[side]);
         if self.schedule.direct {
             return Ok(None);
         }
@@ -203,7 +203,7 @@ impl Strategy for Fast<'_> {
     }
 
     fn closest(&self) -> f64 {
-        let (problem, tree) = (self.planner.problem, &self.forest.trees[FORWARD]);
+        let (problem, tree) = (&self.planner.problem, &self.forest.trees[FORWARD]);
         (0..tree.nodes.len()).map(|node| problem.goal_error(tree.state(node))).fold(f64::INFINITY, f64::min)
     }
 }

@@ -42,7 +42,7 @@ struct Node {
 }
 
 pub(crate) struct Paper<'a> {
-    planner: &'a Planner<'a>,
+    planner: &'a Planner,
     /// The caller's, with ζmax and the horizon as adaptive trust has left them.
     settings: PaperSettings,
     given: PaperSettings,
@@ -84,8 +84,8 @@ fn answered<T>(result: Result<T, QueryError>) -> Result<Option<T>, PlanError> {
 }
 
 impl<'a> Paper<'a> {
-    pub fn new(planner: &'a Planner<'a>, deadline: Option<Instant>, rng: &mut Rng) -> Self {
-        let problem = planner.problem;
+    pub fn new(planner: &'a Planner, deadline: Option<Instant>, rng: &mut Rng) -> Self {
+        let problem = &planner.problem;
         let settings = planner.options.paper.unwrap_or_else(|| PaperSettings::published(problem.model()));
         let set = ComposedSet::root(problem.model(), problem.start()).expect("a problem's start is a state");
         Self {
@@ -120,7 +120,7 @@ impl<'a> Paper<'a> {
 
     /// Uniform within the bounds, or within a manoeuvre of the start where there are none.
     fn random_state(&self, rng: &mut Rng) -> Vec<f64> {
-        let (problem, span) = (self.planner.problem, &self.planner.scales.span);
+        let (problem, span) = (&self.planner.problem, &self.planner.scales.span);
         let (spec, (low, high)) = (problem.model().spec(), problem.bounds());
         let draw = |i: usize| {
             let (middle, half) = match spec.states[i].kind {
@@ -176,7 +176,7 @@ impl Strategy for Paper<'_> {
             return None;
         }
         self.expansions += 1;
-        let problem = self.planner.problem;
+        let problem = &self.planner.problem;
         let at_goal = std::mem::take(&mut self.gaining) || rng.random_bool(self.settings.goal_bias);
         let target = if at_goal { problem.goal().state.clone() } else { self.random_target(rng) };
         let open = self.nodes.iter().enumerate().filter(|(_, node)| node.open);
@@ -229,7 +229,7 @@ impl Strategy for Paper<'_> {
         nominal: Trajectory,
         rng: &mut Rng,
     ) -> Result<(), PlanError> {
-        let (&Planner { problem, options, .. }, began) = (self.planner, Instant::now());
+        let (Planner { problem, options, .. }, began) = (self.planner, Instant::now());
         let segment = self.settings.trusted_set(problem, nominal, &options.backend, rng.random())?;
         self.timings.builds.add(began);
         let Some(segment) = segment else { return Ok(()) };
@@ -247,7 +247,7 @@ impl Strategy for Paper<'_> {
     }
 
     fn test_goal(&mut self, _: &mut Rng) -> Result<Option<Guess>, PlanError> {
-        let problem = self.planner.problem;
+        let problem = &self.planner.problem;
         let Some((set, point)) = self.untested.take() else { return Ok(None) };
         if problem.goal_error(&point.end) > problem.goal().tolerance {
             if self.settings.adaptive

@@ -35,5 +35,5 @@ pub fn single_set(
 pub fn repair(problem: &Problem, motion: &Trajectory) -> Option<Trajectory> {
     let (options, scales) = (Options::default(), Scales::of(problem));
     let (clock, guess) = (Clock::start(&options), Guess::from_trajectory(problem.model(), motion, &[]));
-    Repair::new(problem, &scales).run(&guess, &Budget::new(&clock, options.timeout, &|| true)).0
+    Repair::new(problem, &scales).run(&guess, &Budget::new(&clock, options.timeout)).0
 }

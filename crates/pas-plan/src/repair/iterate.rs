@@ -1,6 +1,10 @@
-//! One point of a repair: states and inputs, with the linear model and the penalties there.
+//! One point of a repair: states and inputs, with the defects and the penalties there.
+
+use std::ops::Range;
 
 use pas_dyn::simd::F64s;
+
+use super::penalties::Terms;
 
 /// The sizes of a stage. Its inputs are the robot's action and then the length of its steps.
 #[derive(Clone, Copy, Default)]
@@ -23,14 +27,11 @@ impl Shape {
     }
 }
 
-#[inline(always)]
-pub(super) fn at(row: &[F64s], column: usize) -> f64 {
-    row[column / F64s::LANES].0[column % F64s::LANES]
-}
-
-#[inline(always)]
-pub(super) fn at_mut(row: &mut [F64s], column: usize) -> &mut f64 {
-    &mut row[column / F64s::LANES].0[column % F64s::LANES]
+/// Some stages of a point: their inputs, and their states from the first one's start to the last one's end.
+pub(super) struct Piece<'a> {
+    pub stages: Range<usize>,
+    pub states: &'a [f64],
+    pub inputs: &'a [f64],
 }
 
 /// States and inputs are in the robot's units, and everything else in scaled ones.
@@ -41,22 +42,11 @@ pub(super) struct Iterate {
     pub inputs: Vec<f64>,
     /// For each stage, where the dynamics lead minus the next state.
     pub defects: Vec<f64>,
-    /// For each stage, the Jacobian F of where the dynamics lead.
-    pub jacobians: Vec<F64s>,
-    /// For each state, the penalties' gradient.
-    pub slopes: Vec<F64s>,
-    /// For each state, the diagonal part of the penalties' Hessian.
-    pub curvatures: Vec<F64s>,
-    /// The rest of that Hessian is Σ weight · normal · normalᵀ. These are the state and the weight of
-    /// each term, in order of state.
-    pub rows: Vec<(usize, f64)>,
-    pub normals: Vec<F64s>,
+    pub terms: Terms,
     /// For each stage, the objective's gradient by its inputs, in their columns of F.
     pub input_slopes: Vec<F64s>,
     /// Half the sum of the squared defects and penalties: zero for a valid plan.
     pub violation: f64,
-    /// How deep the deepest contact is, where 1 is deep enough to risk coming out on the wrong side.
-    pub intrusion: f64,
     /// The weighted objective.
     pub cost: f64,
 }
@@ -76,6 +66,15 @@ impl Iterate {
         &self.inputs[k * self.shape.nv..][..self.shape.nv]
     }
 
+    pub fn piece(&self, stages: Range<usize>) -> Piece<'_> {
+        let Shape { nx, nv } = self.shape;
+        Piece {
+            states: &self.states[stages.start * nx..(stages.end + 1) * nx],
+            inputs: &self.inputs[stages.start * nv..stages.end * nv],
+            stages,
+        }
+    }
+
     pub fn merit(&self) -> f64 {
         self.violation + self.cost
     }
@@ -85,9 +84,6 @@ impl Iterate {
         self.states.resize((stages + 1) * shape.nx, 0.0);
         self.inputs.resize(stages * shape.nv, 0.0);
         self.defects.resize(stages * shape.nx, 0.0);
-        self.jacobians.resize(stages * shape.nx * shape.cz(), F64s::default());
-        self.slopes.resize((stages + 1) * shape.cx(), F64s::default());
-        self.curvatures.resize((stages + 1) * shape.cx(), F64s::default());
         self.input_slopes.resize(stages * shape.cz(), F64s::default());
     }
 }

@@ -2,7 +2,8 @@
 
 use pas_dyn::simd::F64s;
 
-use super::iterate::{Shape, at_mut};
+use super::iterate::Shape;
+use super::matrix::at_mut;
 use crate::scales::Scales;
 use crate::{Objective, Problem};
 
@@ -42,8 +43,10 @@ impl Phase {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Level {
     pub shape: Shape,
+    pub stages: usize,
     /// The steps that a stage is integrated in.
     pub hold: usize,
     pub positions: usize,
@@ -77,7 +80,8 @@ pub(super) struct Level {
 }
 
 impl Level {
-    pub fn new(problem: &Problem, scales: &Scales, Phase { hold, free_steps, caution, .. }: Phase) -> Self {
+    pub fn new(problem: &Problem, scales: &Scales, phase: Phase, stages: usize) -> Self {
+        let Phase { hold, free_steps, caution, .. } = phase;
         let (spec, (low, high)) = (problem.model().spec(), problem.bounds());
         let shape = Shape { nx: spec.states.len(), nv: spec.actions.len() + 1 };
         let (stage, stride) = (hold as f64 * spec.dt, scales.speed * scales.stage);
@@ -124,6 +128,7 @@ impl Level {
             pressure: (Objective::Time, 0.0),
             positions: spec.positions(),
             shape,
+            stages,
             hold,
             unit,
             columns,
@@ -150,8 +155,8 @@ impl Level {
     /// The share of the margins that holds at state `k`. They fade towards a start or goal that is close
     /// to a bound or an obstacle.
     #[inline]
-    pub fn margin_share(&self, k: usize, stages: usize) -> f64 {
+    pub fn margin_share(&self, k: usize) -> f64 {
         let ramp = |steps: usize| (steps as f64 / 8.0).powi(2);
-        (self.room[0] + ramp(k)).min(self.room[1] + ramp(stages - k)).min(1.0)
+        (self.room[0] + ramp(k)).min(self.room[1] + ramp(self.stages - k)).min(1.0)
     }
 }

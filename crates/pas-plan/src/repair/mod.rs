@@ -4,12 +4,15 @@
 //! out and linearises again. A coarse phase with free time finds a motion, and phases on the robot's own
 //! time step, each finer and less cautious than the last, make it exact.
 
+mod chores;
 mod descent;
 mod iterate;
 mod level;
+mod matrix;
 mod penalties;
 mod polish;
 mod riccati;
+mod shooting;
 mod stall;
 #[cfg(test)]
 mod tests;
@@ -64,6 +67,9 @@ impl<'a> Repair<'a> {
         }
         let plan =
             plan.or_else(|| self.free_time(guess, budget).and_then(|motion| self.finish(motion, budget)));
+        if plan.is_none() {
+            self.descent.chores.dismiss(budget);
+        }
         (plan, self.iterations)
     }
 
@@ -73,15 +79,15 @@ impl<'a> Repair<'a> {
         let stages = (guess.duration() * phase.stretch / stage - 1e-6).ceil() as usize;
         let steps = if phase.free_steps.is_some() { 0 } else { stages.saturating_mul(phase.hold) };
         ((1..=MAX_STAGES).contains(&stages) && steps <= Problem::MAX_STEPS).then(|| {
-            let level = Level::new(self.problem, self.scales, phase);
-            self.descent.load(self.problem, &level, guess, stages, budget);
+            let level = Level::new(self.problem, self.scales, phase, stages);
+            self.descent.load(self.problem, &level, guess, budget);
             level
         })
     }
 
     fn iterate(&mut self, level: &Level, budget: &Budget) {
         self.iterations += 1;
-        self.descent.aim(level);
+        self.descent.aim(self.problem, level, budget);
         self.descent.advance(self.problem, level, budget);
     }
 
@@ -170,7 +176,7 @@ impl<'a> Repair<'a> {
         let mut stall = Stall::of_violation();
         while stall.allows(self.descent.point.violation) && budget.allows() {
             self.iterations += 1;
-            self.descent.aim(level);
+            self.descent.aim(self.problem, level, budget);
             let plan =
                 self.descent.roll_out(self.problem, level).and_then(|replay| accepted(self.problem, replay));
             if plan.is_some() || self.descent.point.violation < 1e-18 {

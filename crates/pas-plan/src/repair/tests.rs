@@ -35,7 +35,7 @@ fn one_step_closes_every_gap(model: Model) {
     (0..80).for_each(|k| guess.push(&vec![0.0; model.actions()], 0.1, &wave(f64::from(k))));
     let (options, scales) = (Options::default(), Scales::of(&problem));
     let clock = Clock::start(&options);
-    let (budget, mut repair) = (Budget::new(&clock, Duration::MAX, &|| true), Repair::new(&problem, &scales));
+    let (budget, mut repair) = (Budget::new(&clock, Duration::MAX), Repair::new(&problem, &scales));
     let level = repair.enter(&guess, Phase::fixed(1, 1.0), &budget).unwrap();
     let before = repair.descent.point.violation;
     repair.descent.damping = 1e-10;

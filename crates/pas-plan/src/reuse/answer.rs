@@ -157,7 +157,7 @@ impl<'a> Answer<'a> {
         guess.executable = true;
         let clock = Clock::start(&options);
         let (plan, iterations) =
-            Repair::new(self.problem, &scales).run(&guess, &Budget::new(&clock, Duration::MAX, &|| true));
+            Repair::new(self.problem, &scales).run(&guess, &Budget::new(&clock, Duration::MAX));
         self.stats.repairs += 1;
         self.stats.repair_iterations += iterations;
         plan

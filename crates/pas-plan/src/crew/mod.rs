@@ -20,8 +20,8 @@ pub(crate) use relay::{Assist, Job, Relay, SLOTS};
 
 /// Each thread holds a tree, so this bounds a search's memory on any machine.
 const MOST_THREADS: usize = 16;
-/// A search that has run this long can afford to start a thread.
-pub(crate) const SLOW: Duration = Duration::from_millis(1);
+/// A search that has run this long can afford to start a thread, which takes some 40 µs.
+pub(crate) const SLOW: Duration = Duration::from_micros(300);
 /// A thread that waits for longer than this sleeps between its looks.
 const EAGER: Duration = Duration::from_millis(5);
 

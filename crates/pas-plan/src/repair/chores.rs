@@ -19,8 +19,8 @@ use crate::crew::{Job, Relay, SLOTS, SLOW};
 
 /// The blocks of a motion. With fewer, the owner waits longer for the first; each costs a handover.
 const BLOCKS: usize = 8;
-/// The vector operations in an iteration from which a repair is likely to be slow.
-const LARGE: usize = 3000;
+/// The vector operations in an iteration from which the Jacobians alone repay an assistant.
+const LARGE: usize = 8000;
 
 /// The penalties or the Jacobians of one block.
 #[derive(Default)]
@@ -68,7 +68,8 @@ impl Chores {
     pub fn enter(&mut self, problem: &Problem, level: &Level, budget: &Budget) {
         let shape = level.shape;
         let work = level.stages * shape.nx * shape.cz() * (shape.nx + 2 * level.hold);
-        let worthwhile = work > LARGE || budget.clock.elapsed() > SLOW;
+        let has_obstacles = !problem.scene().pieces().is_empty();
+        let worthwhile = work > LARGE || has_obstacles && budget.clock.elapsed() > SLOW;
         self.setting = budget.team.filter(|team| team.can_assist() && worthwhile).map(|team| {
             team.offer(Some(self.relay.get_or_insert_default().clone()));
             Arc::new((problem.clone(), level.clone()))

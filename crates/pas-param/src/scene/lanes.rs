@@ -32,10 +32,15 @@ impl Scene {
                 alive[first..].fill(0);
                 break;
             }
-            let region = lane_bounds(simd, &poses[first..=end], alive[first], origin, self.dims());
-            self.overlapping(region.grown(body.outer_radius() + clearance.max(0.0)), #[inline(always)] |piece: &Piece| {
+            let boxes = Boxes::around(simd, &poses[first..=end], alive[first]);
+            let spare = body.outer_radius() + clearance.max(0.0);
+            self.overlapping(boxes.union(origin, self.dims()).grown(spare), #[inline(always)] |piece: &Piece| {
                 let center = [0, 1, 2].map(|i| (piece.center[i] - origin[i]) as f32);
                 let near = Near { simd, center, half: [0, 1, 2].map(|i| piece.half[i] as f32), spatial };
+                // Lanes drift apart, and most pieces in the box around them all are near none of them.
+                if !near.any_box(&boxes, (piece.radius + spare) as f32) {
+                    return;
+                }
                 for k in first..end {
                     let reach = piece.radius + clearance;
                     let mut hit = near.segment(&poses[k], &poses[k + 1], (reach + body.inner_radius()) as f32);
@@ -52,19 +57,38 @@ impl Scene {
     }
 }
 
-#[inline(always)]
-fn lane_bounds<S: Simd>(simd: S, poses: &[[F32s; 5]], alive: u16, origin: [f64; 3], dims: usize) -> Bounds {
-    let alive = mask32x16::from_bitmask(simd, alive.into());
-    let mut bounds = Bounds::around(origin, [0.0; 3]);
-    for axis in 0..dims {
-        let (mut low, mut high) = (poses[0][axis].load(simd), poses[0][axis].load(simd));
-        for pose in &poses[1..] {
-            (low, high) = (low.min(pose[axis].load(simd)), high.max(pose[axis].load(simd)));
+/// The box around each lane's centres. That of a dead lane is empty.
+struct Boxes<S: Simd> {
+    low: [f32x16<S>; 3],
+    high: [f32x16<S>; 3],
+}
+
+impl<S: Simd> Boxes<S> {
+    #[inline(always)]
+    fn around(simd: S, poses: &[[F32s; 5]], alive: u16) -> Self {
+        let alive = mask32x16::from_bitmask(simd, alive.into());
+        let mut boxes =
+            Self { low: [f32x16::splat(simd, f32::MAX); 3], high: [f32x16::splat(simd, f32::MIN); 3] };
+        for axis in 0..3 {
+            let (mut low, mut high) = (poses[0][axis].load(simd), poses[0][axis].load(simd));
+            for pose in &poses[1..] {
+                (low, high) = (low.min(pose[axis].load(simd)), high.max(pose[axis].load(simd)));
+            }
+            boxes.low[axis] = alive.select(low, boxes.low[axis]);
+            boxes.high[axis] = alive.select(high, boxes.high[axis]);
         }
-        bounds.low[axis] += f64::from(alive.select(low, f32x16::splat(simd, f32::MAX)).reduce_min());
-        bounds.high[axis] += f64::from(alive.select(high, f32x16::splat(simd, f32::MIN)).reduce_max());
+        boxes
     }
-    bounds
+
+    #[inline(always)]
+    fn union(&self, origin: [f64; 3], dims: usize) -> Bounds {
+        let mut bounds = Bounds::around(origin, [0.0; 3]);
+        for axis in 0..dims {
+            bounds.low[axis] += f64::from(self.low[axis].reduce_min());
+            bounds.high[axis] += f64::from(self.high[axis].reduce_max());
+        }
+        bounds
+    }
 }
 
 /// A piece's box, measured from the lanes' origin.
@@ -89,6 +113,18 @@ impl<S: Simd> Near<S> {
             (widest, square) = (widest.max(gap), gap.max(0.0).mul_add(gap, square));
         }
         widest.simd_lt(reach) & square.simd_le(reach * reach)
+    }
+
+    /// Whether any lane's box is within `reach` of this one.
+    #[inline(always)]
+    fn any_box(&self, boxes: &Boxes<S>, reach: f32) -> bool {
+        let mut square = f32x16::splat(self.simd, 0.0);
+        for i in 0..if self.spatial { 3 } else { 2 } {
+            let gap = ((boxes.low[i] - self.center[i]).max(-boxes.high[i] + self.center[i]) - self.half[i])
+                .max(0.0);
+            square = gap.mul_add(gap, square);
+        }
+        square.simd_le(reach * reach).any_true()
     }
 
     /// Whether the segment between two centres may come within `reach` of the box. Exact for a point.

@@ -1,19 +1,19 @@
 //! Guidance: the length of the way round the obstacles to one point, on a grid of the workspace.
 
-use pas_dyn::{Body, Pose};
+use pas_dyn::simd::fearless_simd::{Simd, f32x16, prelude::*};
+use pas_dyn::{Body, Pose, vectorized};
 use pas_param::Scene;
 use pas_param::scene::{Piece, Placed};
 use rand::RngExt;
 
+use super::wave::{Ground, Terrain, UNREACHED};
 use crate::search::Rng;
 
 pub(super) type Point = [f64; 3];
 
-const BLOCKED: u8 = u8::MAX;
 const MAX_DRAWN: usize = 20_000_000;
-const UNREACHED: u16 = u16::MAX;
 
-/// Which cells a body's centre may be in. A blocked border saves every bounds test.
+/// Which cells a body's centre may be in. Those near an obstacle are slow, so that routes keep away.
 pub(super) struct Grid {
     scene: Scene,
     core: Body,
@@ -22,8 +22,9 @@ pub(super) struct Grid {
     cell: f64,
     per_cell: f64,
     size: [usize; 3],
-    /// The extra waves that crossing each cell takes: some near an obstacle, so that routes keep away.
-    delays: Vec<u8>,
+    terrain: Terrain,
+    /// The steps to a cell's neighbours across a face, and then across an edge.
+    steps: Vec<isize>,
 }
 
 /// What a grid covers, and how finely.
@@ -51,52 +52,58 @@ impl Grid {
         let inner = [0, 1, 2].map(|axis| ((extent(axis) / cell).round() as usize).max(1));
         let size = [0, 1, 2].map(|axis| if axis < scene.dims() { inner[axis] + 2 } else { 1 });
         let corner = [0, 1, 2].map(|axis| low[axis] + (extent(axis) - (size[axis] - 1) as f64 * cell) / 2.0);
-        let mut delays = vec![BLOCKED; size.iter().product()];
-        let border = usize::from(size[2] > 1);
-        for (z, y) in (border..size[2] - border).flat_map(|z| (1..size[1] - 1).map(move |y| (z, y))) {
-            delays[(z * size[1] + y) * size[0] + 1..][..inner[0]].fill(0);
-        }
+        let terrain = Terrain::new(size);
+        let axes = &[1, terrain.width as isize, (terrain.width * size[1]) as isize][..scene.dims()];
+        let edges =
+            (0..axes.len()).flat_map(|a| (0..a).flat_map(move |b| [axes[a] + axes[b], axes[a] - axes[b]]));
+        let mut steps = Vec::with_capacity(2 * axes.len().pow(2));
+        axes.iter().copied().chain(edges).for_each(|step| steps.extend([step, -step]));
         let core = Body::Ball { radius: body.inner_radius() };
         let mut grid =
-            Self { scene: scene.clone(), core, corner, cell, per_cell: cell.recip(), size, delays };
+            Self { scene: scene.clone(), core, corner, cell, per_cell: cell.recip(), size, terrain, steps };
         let near = (1.3 * body.outer_radius()).max(body.inner_radius() + 0.6 * cell);
+        let solid = body.inner_radius() - if hopeful { 0.51 * cell } else { 0.0 };
         let mut drawn = 0;
-        for piece in scene.pieces() {
-            drawn += grid.draw(piece, body.inner_radius() - if hopeful { 0.51 * cell } else { 0.0 }, near);
+        vectorized!(simd => for piece in scene.pieces() {
+            drawn += grid.draw(simd, piece, solid, near);
             if drawn > MAX_DRAWN {
-                return None;
+                break;
             }
-        }
-        Some(grid)
+        });
+        (drawn <= MAX_DRAWN).then_some(grid)
     }
 
-    /// Blocks the cells within `solid` of the piece and delays those within `near`. Returns their count.
-    fn draw(&mut self, piece: &Piece, solid: f64, near: f64) -> usize {
+    /// Blocks the cells within `solid` of the piece and slows those within `near`. Returns their count.
+    #[inline(always)]
+    fn draw<S: Simd>(&mut self, simd: S, piece: &Piece, solid: f64, near: f64) -> usize {
         let [solid, near] = [solid, near].map(|reach| (reach + piece.radius) * self.per_cell);
         // However thin, a piece blocks a layer of cells.
         let (shaved, solid) = (solid.min(0.0), solid.max(0.0));
         let half = piece.half.map(|half| (half * self.per_cell + shaved).max(0.501 - solid).max(0.0));
         let center = [0, 1, 2].map(|axis| (piece.center[axis] - self.corner[axis]) * self.per_cell);
-        let range = |axis: usize| {
-            let reach = half[axis] + near;
-            ((center[axis] - reach + 1.0) as usize).min(self.size[axis])
-                ..((center[axis] + reach + 1.0) as usize).min(self.size[axis])
-        };
-        let square = |axis: usize, at: usize| {
-            ((at as i32 as f32 - center[axis] as f32).abs() - half[axis] as f32).max(0.0).powi(2)
-        };
-        let (solid, near) = ((solid * solid) as f32, (near * near) as f32);
-        let columns = range(0);
-        for z in range(2) {
-            for y in range(1) {
-                let (across, row) = (square(2, z) + square(1, y), (z * self.size[1] + y) * self.size[0]);
-                for (x, cell) in columns.clone().zip(&mut self.delays[row + columns.start..]) {
-                    let distance = across + square(0, x);
-                    *cell = (*cell).max((u8::from(distance <= solid) * BLOCKED) | u8::from(distance <= near));
+        let [columns, rows, layers] = [0, 1, 2].map(|axis| {
+            let edge = |side: f64| (center[axis] + side * (half[axis] + near) + 1.0) as i32;
+            let [first, end] = [-1.0, 1.0].map(|side| edge(side).max(0).min(self.size[axis] as i32) as usize);
+            first..end
+        });
+        let (center, half) = (center.map(|at| at as f32), half.map(|half| half as f32));
+        let square =
+            |axis: usize, at: usize| ((at as i32 as f32 - center[axis]).abs() - half[axis]).max(0.0).powi(2);
+        let lanes = f32x16::load_array(simd, std::array::from_fn(|lane| lane as f32));
+        for first in columns.clone().step_by(16) {
+            let along = ((lanes + first as i32 as f32 - center[0]).abs() - half[0]).max(0.0);
+            for z in layers.clone() {
+                let level = along.mul_add(along, square(2, z));
+                for y in rows.clone() {
+                    let distance = level + square(1, y);
+                    for (ground, reach) in [(Ground::Blocked, solid), (Ground::Near, near)] {
+                        let cells = distance.simd_le((reach * reach) as f32).to_bitmask() as u16;
+                        self.terrain.lay(ground, z * self.size[1] + y, first, cells);
+                    }
                 }
             }
         }
-        columns.len() * range(1).len() * range(2).len()
+        columns.len() * rows.len() * layers.len()
     }
 
     /// Slows some random regions, so that another route may come out shortest.
@@ -109,9 +116,7 @@ impl Grid {
                 center[axis].saturating_sub(reach)..(center[axis] + reach + 1).min(self.size[axis])
             };
             for (z, y) in range(2).flat_map(|z| range(1).map(move |y| (z, y))) {
-                self.delays[(z * self.size[1] + y) * self.size[0]..][range(0)]
-                    .iter_mut()
-                    .for_each(|delay| *delay = delay.saturating_add(3));
+                range(0).for_each(|x| self.terrain.lay(Ground::Rough, z * self.size[1] + y, x, 1));
             }
         }
     }
@@ -122,94 +127,63 @@ impl Grid {
             (((point[axis] - self.corner[axis]) * self.per_cell + 0.5) as i32)
                 .clamp(0, self.size[axis] as i32 - 1) as usize
         };
-        (along(2) * self.size[1] + along(1)) * self.size[0] + along(0)
+        (along(2) * self.size[1] + along(1)) * self.terrain.width + along(0)
     }
 
+    #[inline]
     fn center(&self, index: usize) -> Point {
-        let at = [
-            index % self.size[0],
-            index / self.size[0] % self.size[1],
-            index / (self.size[0] * self.size[1]),
-        ];
-        [0, 1, 2].map(|axis| self.corner[axis] + at[axis] as f64 * self.cell)
+        let (index, width, rows) = (index as u32, self.terrain.width as u32, self.size[1] as u32);
+        let at = [index % width, index / width % rows, index / width / rows];
+        [0, 1, 2].map(|axis| self.corner[axis] + f64::from(at[axis]) * self.cell)
     }
 
-    /// The steps to a cell's neighbours across a face, and then across an edge.
-    fn steps(&self) -> (Vec<isize>, usize) {
-        let axes = &[1, self.size[0] as isize, (self.size[0] * self.size[1]) as isize][..self.scene.dims()];
-        let edges =
-            (0..axes.len()).flat_map(|a| (0..a).flat_map(move |b| [axes[a] + axes[b], axes[a] - axes[b]]));
-        (axes.iter().copied().chain(edges).flat_map(|step| [step, -step]).collect(), 2 * axes.len())
+    /// How many cells span `length`.
+    pub fn cells_in(&self, length: f64) -> usize {
+        (length * self.per_cell).ceil() as usize
     }
 
-    /// The free cells nearest to `point` that it can see, or failing that any within `slack` of it.
-    fn entries(&self, point: Point, slack: f64) -> Vec<usize> {
+    /// Visits the free cells nearest to `point` that it can see, or failing that any within `slack` of it.
+    fn entries(&self, point: Point, slack: f64, mut visit: impl FnMut(usize)) {
         let home = self.index(point);
-        if self.delays[home] == 0 {
-            return vec![home];
+        if !self.terrain.is(Ground::Blocked, home) && !self.terrain.is(Ground::Near, home) {
+            return visit(home);
         }
-        let within = |reach: f64| {
-            let cells = (reach * self.per_cell).min(8.0).ceil() as isize;
-            let range = move |axis: usize| if self.size[axis] > 1 { -cells..=cells } else { 0..=0 };
-            let rows = range(2).flat_map(move |z| {
-                range(1).map(move |y| (z * self.size[1] as isize + y) * self.size[0] as isize)
-            });
-            let around =
-                rows.flat_map(move |row| range(0).filter_map(move |x| home.checked_add_signed(row + x)));
-            around.filter(move |&index| {
-                self.delays.get(index).is_some_and(|&delay| delay != BLOCKED)
-                    && distance(point, self.center(index)) <= reach
-            })
-        };
-        let seen = |reach: f64| {
-            within(reach * self.cell)
-                .filter(|&index| in_sight(&self.scene, self.core, point, self.center(index)))
-                .collect::<Vec<_>>()
-        };
-        [1.0, 2.5]
-            .into_iter()
-            .map(seen)
-            .find(|cells| !cells.is_empty())
-            .unwrap_or_else(|| within(slack).collect())
+        for (reach, unseen) in [(self.cell, false), (2.5 * self.cell, false), (slack, true)] {
+            let (mut found, way) = (false, reach.min(8.0 * self.cell));
+            let range = |axis: usize| {
+                let edge = |side: f64| (point[axis] + side * way - self.corner[axis]) * self.per_cell;
+                edge(-1.0) as usize..(edge(1.0) as usize).saturating_add(1).min(self.size[axis])
+            };
+            for row in range(2).flat_map(|z| range(1).map(move |y| z * self.size[1] + y)) {
+                for index in range(0).map(|x| row * self.terrain.width + x) {
+                    let center = self.center(index);
+                    if distance(point, center) <= reach
+                        && !self.terrain.is(Ground::Blocked, index)
+                        && (unseen || in_sight(&self.scene, self.core, point, center))
+                    {
+                        visit(index);
+                        found = true;
+                    }
+                }
+            }
+            if found {
+                return;
+            }
+        }
     }
 
     /// The field towards `target`, give or take `slack`, if its wave reaches `source`.
     pub fn flood(&self, target: Point, slack: f64, source: Point) -> Option<Field> {
-        let (mut delays, mut costs) = (self.delays.clone(), vec![UNREACHED; self.delays.len()]);
-        let mut open: Vec<u8> = delays.iter().map(|&delay| u8::from(delay != BLOCKED)).collect();
-        let (mut wave, mut next) = (vec![0_u32; costs.len() + 1], vec![0_u32; costs.len() + 1]);
-        let ((steps, faces), mut count) = (self.steps(), 0);
-        for entry in self.entries(target, slack) {
-            (wave[count], open[entry]) = (entry as u32, 0);
-            count += 1;
-        }
-        // Waves that take the diagonals by turns make distances octagonal. Queueing has no branches.
-        for time in 0..UNREACHED {
-            let (steps, mut queued) = (if time % 2 == 0 { &steps[..faces] } else { &steps[..] }, 0);
-            let mut ready = 0;
-            for at in 0..count {
-                let cell = wave[at];
-                let waits = delays[cell as usize] > 0;
-                delays[cell as usize] -= u8::from(waits);
-                (next[queued], wave[ready]) = (cell, cell);
-                queued += usize::from(waits);
-                ready += usize::from(!waits);
-            }
-            for &cell in &wave[..ready] {
-                costs[cell as usize] = time;
-                for step in steps {
-                    let neighbour = (cell as usize).wrapping_add_signed(*step);
-                    next[queued] = neighbour as u32;
-                    queued += usize::from(std::mem::take(&mut open[neighbour]));
-                }
-            }
-            std::mem::swap(&mut wave, &mut next);
-            count = queued;
-            if count == 0 {
-                break;
-            }
-        }
-        self.entries(source, 0.0).iter().any(|&entry| costs[entry] != UNREACHED).then_some(Field { costs })
+        let mut entries = Vec::new();
+        self.entries(target, slack, |entry| entries.push(entry));
+        let field = Field { costs: self.terrain.flood(&entries) };
+        self.best_entry(&field, source).map(|_| field)
+    }
+
+    fn best_entry(&self, field: &Field, point: Point) -> Option<usize> {
+        let mut best = (UNREACHED, 0);
+        self.entries(point, 0.0, |entry| best = best.min((field.costs[entry], entry)));
+        (best.0 != UNREACHED).then_some(best.1)
     }
 
     /// The length of the way from `point`, or `None` in a blocked or cut-off cell.
@@ -220,15 +194,15 @@ impl Grid {
     }
 
     /// Points down the field from `from`, up to where the field ends.
-    pub fn route(&self, field: &Field, from: Point, length: f64) -> Vec<Point> {
-        let (steps, _) = self.steps();
-        let lowest = |cells: &mut dyn Iterator<Item = usize>| cells.min_by_key(|&index| field.costs[index]);
-        let first = lowest(&mut self.entries(from, 0.0).into_iter());
-        let cells = std::iter::successors(first, |&at| {
-            lowest(&mut steps.iter().map(|step| at.wrapping_add_signed(*step)))
-                .filter(|&next| field.costs[next] < field.costs[at])
+    pub fn descend(&self, field: &Field, from: Point) -> impl Iterator<Item = Point> {
+        let cells = std::iter::successors(self.best_entry(field, from), |&at| {
+            // The cost and the step's number in one word leave the comparison no branch.
+            let rank = |(number, &step)| u32::from(field.costs[at.wrapping_add_signed(step)]) << 8 | number;
+            let best = (0..).zip(&self.steps).map(rank).min()?;
+            (best >> 8 < field.costs[at].into())
+                .then(|| at.wrapping_add_signed(self.steps[best as usize & 255]))
         });
-        cells.take((length * self.per_cell).ceil() as usize).map(|index| self.center(index)).collect()
+        cells.map(|index| self.center(index))
     }
 }
 

@@ -26,6 +26,8 @@ pub(super) struct Guide<'a> {
     per_goal_span: Vec<f64>,
     grid: Option<Grid>,
     fields: [Option<Field>; 2],
+    /// Whether the robot moves through a workspace, to a goal that is one place in it.
+    pub has_routes: bool,
     /// Whether the grid has been built, or found to be of no use.
     mapped: bool,
     episode: usize,
@@ -39,8 +41,8 @@ impl<'a> Guide<'a> {
             .map(|i| if goal.weight(model, i) > 0.0 { per_span[i] } else { 0.0 })
             .collect();
         let positions = model.spec().positions();
-        let mapped =
-            positions < 2 || problem.scene().pieces().is_empty() || per_goal_span[..positions].contains(&0.0);
+        let has_routes = positions >= 2 && !per_goal_span[..positions].contains(&0.0);
+        let mapped = !has_routes || problem.scene().pieces().is_empty();
         Self {
             problem,
             positions,
@@ -48,6 +50,7 @@ impl<'a> Guide<'a> {
             per_goal_span,
             grid: None,
             fields: [None, None],
+            has_routes,
             mapped,
             episode,
         }
@@ -197,22 +200,30 @@ impl<'a> Guide<'a> {
         )
     }
 
-    /// The goal state, moved back to `length` along the way there from `x`.
+    /// Positions from `x` to the goal's, round the obstacles if the grid knows how.
+    pub fn trail(&self, x: &[f64]) -> impl Iterator<Item = Point> {
+        let (from, map) = (self.position(x), self.grid.as_ref().zip(self.fields[FORWARD].as_ref()));
+        let cells = map.into_iter().flat_map(move |(grid, field)| grid.descend(field, from));
+        cells.chain([self.position(self.problem.target())])
+    }
+
+    /// The goal state, moved back to about `length` along the way there from `x`.
     pub fn ahead(&self, x: &[f64], length: f64) -> Vec<f64> {
         let mut target = self.problem.target().to_vec();
-        if let (Some(grid), Some(field)) = (&self.grid, &self.fields[FORWARD])
-            && let Some(point) = grid.route(field, self.position(x), length).last()
+        if let Some(point) =
+            self.grid.as_ref().and_then(|grid| self.trail(x).take(grid.cells_in(length)).last())
         {
             target[..self.positions].copy_from_slice(&point[..self.positions]);
         }
         target
     }
 
-    /// A smooth line of positions from `from` to the goal, round the obstacles if the grid knows how.
+    /// The [`trail`](Self::trail) with its start, smoothed.
     pub fn route(&self, from: &[f64]) -> Vec<Point> {
-        let (from, to) = (self.position(from), self.position(self.problem.target()));
-        let (Some(grid), Some(field)) = (&self.grid, &self.fields[FORWARD]) else { return vec![from, to] };
-        let mut route = [vec![from], grid.route(field, from, f64::INFINITY), vec![to]].concat();
+        let mut route: Vec<_> = [self.position(from)].into_iter().chain(self.trail(from)).collect();
+        if self.grid.is_none() {
+            return route;
+        }
         route.dedup_by(|a, b| distance(*a, *b) == 0.0);
         for _ in 0..2 {
             for k in 1..route.len().saturating_sub(1) {

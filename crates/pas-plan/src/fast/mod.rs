@@ -11,6 +11,7 @@ mod guide;
 mod project;
 mod schedule;
 mod tree;
+mod wave;
 
 use rand::RngExt;
 
@@ -137,12 +138,24 @@ impl Strategy for Fast<'_> {
         &node: &usize,
         rng: &mut Rng,
     ) -> Result<Option<Nominal>, PlanError> {
-        let (backend, tolerance) =
-            (&self.planner.options.backend, self.planner.problem.goal().tolerance as f32);
-        self.steerer.aim(self.forest.trees[side].state(node), rng.random_range(STAGES), side == FORWARD);
+        let (problem, backend) = (&self.planner.problem, &self.planner.options.backend);
+        let (spec, tolerance) = (problem.model().spec(), problem.goal().tolerance as f32);
+        // A linear robot can follow the route itself, so chance is for where that has been tried.
+        let is_fresh = self.forest.trees[side].nodes[node].penalty == 0.0;
+        let pursues = spec.linear && self.forest.guide.has_routes && side == FORWARD && is_fresh;
+        if !pursues {
+            self.steerer.aim(self.forest.trees[side].state(node), rng.random_range(STAGES), side == FORWARD);
+        } else if node > 0 || !self.forest.guide.in_sight(problem.start(), problem.target()) {
+            self.forest.map(rng);
+        }
         let mut best = None;
-        for _ in 0..ROUNDS {
-            self.steerer.run(backend, best.map(|(lane, _)| lane), node == 0)?;
+        for _ in 0..if pursues { 1 } else { ROUNDS } {
+            if pursues {
+                let seed = self.forest.trees[side].state(node);
+                self.steerer.pursue(backend, (seed, self.forest.guide.trail(seed)), node == 0, rng)?;
+            } else {
+                self.steerer.run(backend, best.map(|(lane, _)| lane), node == 0)?;
+            }
             let weights = self.wide_goal.as_ref().filter(|_| side == FORWARD);
             if let Some(lane) = weights.and_then(|weights| self.steerer.arrival(weights, 0.999 * tolerance)) {
                 return Ok(Some(Nominal { lane, arrives: true }));

@@ -25,7 +25,7 @@ pub(super) struct Steering<'a> {
 }
 
 impl<'a> Steering<'a> {
-    pub fn new(problem: &'a Problem, scales: &Scales, rng: &mut Rng) -> Self {
+    pub fn new(problem: &'a Problem, scales: &'a Scales, rng: &mut Rng) -> Self {
         Self { problem, weights: goal_weights(problem), lanes: Steerer::new(problem, scales, rng) }
     }
 

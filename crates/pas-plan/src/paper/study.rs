@@ -24,7 +24,8 @@ pub fn single_set(
     settings.check()?;
     let (model, start, backend, mut rng) =
         (problem.model(), problem.start(), Backend::cpu(), Rng::seed_from_u64(seed));
-    let mut steering = Steering::new(problem, &Scales::of(problem), &mut rng);
+    let scales = Scales::of(problem);
+    let mut steering = Steering::new(problem, &scales, &mut rng);
     let nominal = steering.steer(settings, &backend, [start, &problem.goal().state], &mut rng)?;
     let Some(nominal) = nominal else { return Ok(None) };
     let Some(segment) = settings.trusted_set(problem, nominal, &backend, seed)? else { return Ok(None) };

@@ -1,5 +1,6 @@
 //! Steering: a batch of rollouts in lanes, each cut where it first breaks a bound or meets an obstacle.
 
+mod pursuit;
 mod sampler;
 
 use std::f32::consts::TAU;
@@ -8,14 +9,13 @@ use pas_dyn::simd::F32s;
 use pas_dyn::simd::fearless_simd::{Simd, f32x16, prelude::*};
 use pas_dyn::{Kind, Rollouts, vectorized};
 use pas_trust::Backend;
+use rand::RngExt;
 
 use crate::scales::Scales;
 use crate::search::Rng;
 use crate::{PlanError, Problem};
+use pursuit::Pursuit;
 use sampler::Sampler;
-
-/// The knots of a random rollout.
-const KNOTS: usize = 3;
 
 /// A bound on `x[first] − x[second]`, or on `x[first]` alone.
 struct Limit {
@@ -36,7 +36,9 @@ pub(crate) struct Lane {
 
 pub(crate) struct Steerer<'a> {
     problem: &'a Problem,
+    scales: &'a Scales,
     sampler: Sampler,
+    pursuit: Option<Pursuit>,
     pub batch: Rollouts,
     /// What is taken off positions, so that `f32` keeps its digits in a scene far from the origin.
     origin: [f64; 3],
@@ -48,7 +50,7 @@ pub(crate) struct Steerer<'a> {
 }
 
 impl<'a> Steerer<'a> {
-    pub fn new(problem: &'a Problem, scales: &Scales, rng: &mut Rng) -> Self {
+    pub fn new(problem: &'a Problem, scales: &'a Scales, rng: &mut Rng) -> Self {
         let (spec, (low, high), start) = (problem.model().spec(), problem.bounds(), problem.start());
         let far = |axis: usize| axis < spec.positions() && start[axis].abs() > 20.0 * scales.span[axis];
         let origin = [0, 1, 2].map(|axis| if far(axis) { start[axis] } else { 0.0 });
@@ -72,11 +74,13 @@ impl<'a> Steerer<'a> {
             high: gap.max as f32,
         });
         let mut batch = Rollouts::default();
-        (batch.hold, batch.knots) = (scales.hold, KNOTS);
+        batch.hold = scales.hold;
         let (limits, sampler) = (bounds.chain(gaps).collect(), Sampler::new(problem, scales, rng));
         Self {
             problem,
+            scales,
             sampler,
+            pursuit: None,
             batch,
             origin,
             clearance: 1e-5 * scales.speed * scales.horizon,
@@ -100,6 +104,20 @@ impl<'a> Steerer<'a> {
     /// may touch an obstacle.
     pub fn run(&mut self, backend: &Backend, around: Option<Lane>, from_root: bool) -> Result<(), PlanError> {
         self.sampler.draw(&mut self.batch, around.map(|around| around.lane));
+        self.run_drawn(backend, 1, from_root)
+    }
+
+    /// Rolls out one block of lanes that follow `route` from `seed`. The robot must be linear.
+    pub fn pursue(
+        &mut self,
+        backend: &Backend,
+        (seed, route): (&[f64], impl Iterator<Item = [f64; 3]>),
+        from_root: bool,
+        rng: &mut Rng,
+    ) -> Result<(), PlanError> {
+        self.aim(seed, 0, true);
+        let pursuit = self.pursuit.get_or_insert_with(|| Pursuit::new(self.problem, self.scales));
+        pursuit.draw(&mut self.batch, (seed, route), &self.sampler.trim, rng.random());
         self.run_drawn(backend, 1, from_root)
     }
 

@@ -13,6 +13,7 @@ use crate::Problem;
 use crate::scales::Scales;
 use crate::search::Rng;
 
+const KNOTS: usize = 3;
 /// The weight of v beside r. A direction that moves a rate by much more than its root in a stage is fast.
 const RIDGE: f64 = 0.1;
 /// The range of v in half-ranges. Past 1 it saturates, as quick motions do.
@@ -96,7 +97,8 @@ impl Sampler {
                 (0..nx).map(|i| batch.gain[j * nx + i] * (self.middle[i] - batch.start[i])).sum::<f32>();
             mean[j] = self.trim[j] as f32 + pull;
         }
-        batch.values.resize(batch.knots * nu, F32s::default());
+        batch.knots = KNOTS;
+        batch.values.resize(KNOTS * nu, F32s::default());
         let spread = if around.is_some() { REFINEMENT } else { 1.0 } / i32::MAX as f32;
         vectorized!(simd => {
             let mut noise = u32x16::load_array(simd, self.noise);
@@ -120,7 +122,12 @@ impl Sampler {
 }
 
 /// (BᵀB + weight · I)⁻¹ Bᵀ as `[column][row]`, for the matrix B with these entries.
-fn ridge(entry: &impl Fn(usize, usize) -> f64, rows: usize, columns: usize, weight: f64) -> Vec<f64> {
+pub(super) fn ridge(
+    entry: &impl Fn(usize, usize) -> f64,
+    rows: usize,
+    columns: usize,
+    weight: f64,
+) -> Vec<f64> {
     let width = columns + rows;
     let augmented = |j: usize, c: usize| match c.checked_sub(columns) {
         Some(r) => entry(r, j),

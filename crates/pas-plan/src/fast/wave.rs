@@ -1,0 +1,203 @@
+//! A wavefront through a grid that has one bit for each cell, so that a vector moves 512 cells at once.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use pas_dyn::simd::fearless_simd::{Simd, prelude::*, u16x16, u64x8};
+use pas_dyn::vectorized;
+
+pub(super) const UNREACHED: u16 = u16::MAX;
+/// The waves between two looks at where the front is.
+const ROUND: usize = 8;
+/// The words in a vector, and the cells in a vector of times.
+const WORDS: usize = 8;
+const TIMES: usize = 16;
+
+/// What a cell does to the wave.
+#[derive(Clone, Copy)]
+pub(super) enum Ground {
+    Blocked,
+    /// It takes two waves to cross.
+    Near,
+    /// It takes four.
+    Rough,
+}
+
+/// The cells' ground. A *row* runs along x, and a *strip* has one word of each row. The border is blocked
+/// and an empty strip lies at each side, so every cell that can be reached has all its neighbours.
+pub(super) struct Terrain {
+    /// The cells in a row, rounded up to whole vectors of times.
+    pub width: usize,
+    /// The words in a strip, and between two layers of z.
+    rows: usize,
+    layer: usize,
+    /// The bits of each [`Ground`].
+    grounds: [Vec<u64>; 3],
+}
+
+impl Terrain {
+    /// Open ground within a border, where `size` counts both. A plane has one layer and no border in z.
+    pub fn new([columns, rows, layers]: [usize; 3]) -> Self {
+        let (strip, spatial) = ((rows * layers).next_multiple_of(WORDS), usize::from(layers > 1));
+        let words = strip * (columns.div_ceil(64) + 2);
+        let mut grounds = [u64::MAX, 0, 0].map(|bits| vec![bits; words]);
+        let strips = grounds[Ground::Blocked as usize].chunks_exact_mut(strip).skip(1);
+        for (first, blocked) in (0..columns).step_by(64).zip(strips) {
+            let border = u64::MAX.unbounded_shl((columns - 1 - first) as u32) | u64::from(first == 0);
+            (spatial..layers - spatial).for_each(|z| blocked[z * rows + 1..(z + 1) * rows - 1].fill(border));
+        }
+        Self { width: columns.next_multiple_of(TIMES), rows: strip, layer: rows * spatial, grounds }
+    }
+
+    /// Gives this ground to the cells of `row` from column `first` on whose bits are set in `cells`.
+    #[inline(always)]
+    pub fn lay(&mut self, ground: Ground, row: usize, first: usize, cells: u16) {
+        let (words, at) = (&mut self.grounds[ground as usize], (first / 64 + 1) * self.rows + row);
+        words[at] |= u64::from(cells) << (first % 64);
+        if first % 64 > 48 {
+            words[at + self.rows] |= u64::from(cells) >> (64 - first % 64);
+        }
+    }
+
+    /// Whether `cell`, which is its row times the width plus its column, has this ground.
+    pub fn is(&self, ground: Ground, cell: usize) -> bool {
+        let (word, bit) = self.locate(cell);
+        self.grounds[ground as usize][word] & bit != 0
+    }
+
+    fn locate(&self, cell: usize) -> (usize, u64) {
+        let (row, column) = (cell / self.width, cell % self.width);
+        ((column / 64 + 1) * self.rows + row, 1 << (column % 64))
+    }
+
+    /// For each cell, the waves that it takes to get there from the nearest of `sources`.
+    pub fn flood(&self, sources: &[usize]) -> Vec<u16> {
+        let words = self.grounds[0].len();
+        let (mut times, mut bits) = (vec![UNREACHED; self.width * self.rows], vec![0; (ROUND + 2) * words]);
+        // What each wave of a round has reached, and what the latest has touched.
+        let (reached, touched) = bits.split_at_mut((ROUND + 1) * words);
+        let mut front = Front::NONE;
+        for &cell in sources {
+            let (word, bit) = self.locate(cell);
+            (reached[word], times[cell]) = (reached[word] | bit, 0);
+            front.include(word / self.rows, word % self.rows);
+        }
+        vectorized!(simd => for time in (1..UNREACHED - ROUND as u16).step_by(ROUND) {
+            if front.rows.is_empty() {
+                break;
+            }
+            let reach = ROUND * (self.layer + 1);
+            let strips = (front.strips.start - 1).max(1)..(front.strips.end + 1).min(words / self.rows - 1);
+            let rows = front.rows.start.saturating_sub(reach) / WORDS * WORDS
+                ..(front.rows.end + reach).next_multiple_of(WORDS).min(self.rows);
+            for wave in 0..ROUND {
+                let (before, after) = reached[wave * words..].split_at_mut(words);
+                for strip in strips.clone() {
+                    let span = strip * self.rows + rows.start..strip * self.rows + rows.end;
+                    self.advance(simd, wave, span, (before, after), touched);
+                }
+            }
+            front = self.record(simd, Front { strips, rows }, reached, time, &mut times);
+        });
+        times
+    }
+
+    /// Moves the words in `span` on by one wave. Taking the diagonals by turns makes distances octagonal.
+    #[inline(always)]
+    fn advance<S: Simd>(
+        &self,
+        simd: S,
+        wave: usize,
+        span: Range<usize>,
+        (before, after): (&[u64], &mut [u64]),
+        touched: &mut [u64],
+    ) {
+        let (z, [blocked, near, rough]) = (self.layer, &self.grounds);
+        for at in span.step_by(WORDS) {
+            let here = load(simd, before, at);
+            let mut beside = here | load(simd, before, at - 1) | load(simd, before, at + 1);
+            let mut sideways =
+                (load(simd, before, at - self.rows) >> 63) | (load(simd, before, at + self.rows) << 63);
+            for layer in [at - z, at + z].into_iter().filter(|_| z > 0) {
+                beside |= load(simd, before, layer);
+                if wave % 2 == 1 {
+                    sideways |= load(simd, before, layer - 1) | load(simd, before, layer + 1);
+                }
+            }
+            let spreading = if wave % 2 == 1 { beside } else { here };
+            let touching = beside | sideways | (spreading << 1) | (spreading >> 1);
+            let mut barred = load(simd, blocked, at) | (load(simd, near, at) & !load(simd, touched, at));
+            if wave % 5 != 2 {
+                barred |= load(simd, rough, at);
+            }
+            touching.store_slice(&mut touched[at..at + WORDS]);
+            (here | (touching & !barred)).store_slice(&mut after[at..at + WORDS]);
+        }
+    }
+
+    /// Writes the times of the cells that the round which began at `time` reached, and returns where they are.
+    #[inline(always)]
+    fn record<S: Simd>(
+        &self,
+        simd: S,
+        within: Front,
+        reached: &mut [u64],
+        time: u16,
+        times: &mut [u16],
+    ) -> Front {
+        let (words, mut front) = (self.grounds[0].len(), Front::NONE);
+        let lanes = u16x16::load_array(simd, from_fn(|lane| 1 << lane));
+        for strip in within.strips {
+            for row in within.rows.clone() {
+                let at = strip * self.rows + row;
+                let new = reached[at] ^ reached[ROUND * words + at];
+                if new == 0 {
+                    continue;
+                }
+                front.include(strip, row);
+                reached[at] |= new;
+                // A cell stays reached, so these are the binary digits of the wave that reached it.
+                let by: [u64; ROUND] = from_fn(|wave| reached[(wave + 1) * words + at]);
+                let fours = by[3] ^ by[7];
+                let twos = fours ^ by[1] ^ by[5];
+                let ones = twos ^ by[0] ^ by[2] ^ by[4] ^ by[6];
+                let cells = &mut times[row * self.width..][64 * (strip - 1)..self.width.min(64 * strip)];
+                for (part, cells) in cells.chunks_exact_mut(TIMES).enumerate() {
+                    let mut now = u16x16::splat(simd, time);
+                    for (digit, value) in [(ones, 1), (twos, 2), (fours, 4)] {
+                        now = (lanes & (digit >> (TIMES * part)) as u16)
+                            .simd_eq(lanes)
+                            .select(now + value, now);
+                    }
+                    let is_new = (lanes & (new >> (TIMES * part)) as u16).simd_eq(lanes);
+                    is_new.select(now, u16x16::from_slice(simd, cells)).store_slice(cells);
+                }
+            }
+        }
+        front
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, words: &[u64], at: usize) -> u64x8<S> {
+    u64x8::from_slice(simd, &words[at..at + WORDS])
+}
+
+/// A box around some words. A round works only around those that the last one changed.
+struct Front {
+    strips: Range<usize>,
+    rows: Range<usize>,
+}
+
+impl Front {
+    const NONE: Self = {
+        let none = Range { start: usize::MAX, end: 0 };
+        Self { strips: Range { ..none }, rows: none }
+    };
+
+    #[inline(always)]
+    fn include(&mut self, strip: usize, row: usize) {
+        self.strips = self.strips.start.min(strip)..self.strips.end.max(strip + 1);
+        self.rows = self.rows.start.min(row)..self.rows.end.max(row + 1);
+    }
+}

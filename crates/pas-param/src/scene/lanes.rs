@@ -14,7 +14,8 @@ impl Scene {
     ///
     /// `poses` are those of [`Model::pose_lanes`](pas_dyn::Model::pose_lanes), measured from `origin` to
     /// keep `f32` precise. A rectangle is tested at its poses and its centre between them, so this is a
-    /// filter for a search; [`first_collision`](Self::first_collision) has the last word.
+    /// filter for a search; [`first_collision`](Self::first_collision) has the last word. A negative
+    /// `clearance` lets lanes into an obstacle, unless that would let them through it.
     #[doc(hidden)]
     pub fn cull_lanes(
         &self,
@@ -33,7 +34,7 @@ impl Scene {
                 break;
             }
             let boxes = Boxes::around(simd, &poses[first..=end], alive[first]);
-            let spare = body.outer_radius() + clearance.max(0.0);
+            let spare = body.outer_radius() + clearance.abs();
             self.overlapping(boxes.union(origin, self.dims()).grown(spare), #[inline(always)] |piece: &Piece| {
                 let center = [0, 1, 2].map(|i| (piece.center[i] - origin[i]) as f32);
                 let near = Near { simd, center, half: [0, 1, 2].map(|i| piece.half[i] as f32), spatial };
@@ -41,8 +42,10 @@ impl Scene {
                 if !near.any_box(&boxes, (piece.radius + spare) as f32) {
                     return;
                 }
+                let thinnest = piece.half[..self.dims()].iter().copied().fold(f64::INFINITY, f64::min);
+                let is_thin = thinnest + piece.radius + body.inner_radius() < -2.0 * clearance;
+                let reach = piece.radius + if is_thin { -clearance } else { clearance };
                 for k in first..end {
-                    let reach = piece.radius + clearance;
                     let mut hit = near.segment(&poses[k], &poses[k + 1], (reach + body.inner_radius()) as f32);
                     if half != [0.0; 2] {
                         hit |= near.rectangle(&poses[k + 1], half, reach as f32);

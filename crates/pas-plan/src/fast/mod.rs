@@ -44,6 +44,8 @@ pub(crate) struct Fast<'a> {
     schedule: Schedule,
     projector: Projector,
     steerer: Steerer<'a>,
+    /// Whether the robot is linear and has a route, which it can then simply follow.
+    can_pursue: bool,
     /// The goal's weights, if it is wide enough for a rollout to land in, and a node that has.
     wide_goal: Option<Vec<(usize, f32)>>,
     arrived: Option<usize>,
@@ -72,9 +74,30 @@ impl<'a> Fast<'a> {
             weights.clone().map(|(i, weight)| (goal.tolerance / weight / scales.span[i]).min(1.0)).product();
         let wide_goal = (share >= WIDE_GOAL).then(|| weights.map(|(i, weight)| (i, weight as f32)).collect());
         let forest = Forest::new(problem, scales, episode);
-        let schedule = Schedule::new(episode, wide_goal.is_some(), forest.trip());
+        let can_pursue = problem.model().spec().linear && forest.guide.has_routes;
+        let schedule = Schedule::new(episode, wide_goal.is_some(), can_pursue, forest.trip());
         let (projector, steerer) = (Projector::default(), Steerer::new(problem, scales, rng));
-        Self { planner, forest, schedule, projector, steerer, wide_goal, arrived: None, attempted: [0; 2] }
+        Self {
+            planner,
+            forest,
+            schedule,
+            projector,
+            steerer,
+            can_pursue,
+            wide_goal,
+            arrived: None,
+            attempted: [0; 2],
+        }
+    }
+
+    /// Rolls out a batch along the route from `node`. A goal in sight of the start needs no grid.
+    fn pursue(&mut self, node: usize, rng: &mut Rng) -> Result<(), PlanError> {
+        let Planner { problem, options, .. } = self.planner;
+        if node > 0 || !self.forest.guide.in_sight(problem.start(), problem.target()) {
+            self.forest.map(rng);
+        }
+        let seed = self.forest.trees[FORWARD].state(node);
+        self.steerer.pursue(&options.backend, (seed, self.forest.guide.trail(seed)), node == 0, rng)
     }
 
     /// The motion out along the forward tree to the first node, and over a bridge and in along the
@@ -138,21 +161,18 @@ impl Strategy for Fast<'_> {
         &node: &usize,
         rng: &mut Rng,
     ) -> Result<Option<Nominal>, PlanError> {
-        let (problem, backend) = (&self.planner.problem, &self.planner.options.backend);
-        let (spec, tolerance) = (problem.model().spec(), problem.goal().tolerance as f32);
-        // A linear robot can follow the route itself, so chance is for where that has been tried.
-        let is_fresh = self.forest.trees[side].nodes[node].penalty == 0.0;
-        let pursues = spec.linear && self.forest.guide.has_routes && side == FORWARD && is_fresh;
+        let (backend, tolerance) =
+            (&self.planner.options.backend, self.planner.problem.goal().tolerance as f32);
+        // Chance is for the nodes from which following the route has been tried.
+        let pursues =
+            self.can_pursue && side == FORWARD && self.forest.trees[side].nodes[node].penalty == 0.0;
         if !pursues {
             self.steerer.aim(self.forest.trees[side].state(node), rng.random_range(STAGES), side == FORWARD);
-        } else if node > 0 || !self.forest.guide.in_sight(problem.start(), problem.target()) {
-            self.forest.map(rng);
         }
         let mut best = None;
         for _ in 0..if pursues { 1 } else { ROUNDS } {
             if pursues {
-                let seed = self.forest.trees[side].state(node);
-                self.steerer.pursue(backend, (seed, self.forest.guide.trail(seed)), node == 0, rng)?;
+                self.pursue(node, rng)?;
             } else {
                 self.steerer.run(backend, best.map(|(lane, _)| lane), node == 0)?;
             }

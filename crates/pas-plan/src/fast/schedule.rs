@@ -21,9 +21,9 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    /// Direct episodes and trees take turns. The tree goes first if sampling alone may reach the goal.
-    pub fn new(episode: usize, wide_goal: bool, trip: f32) -> Self {
-        let direct = episode.is_multiple_of(2) == (!wide_goal || trip > LONG_TRIP);
+    /// Direct episodes and trees take turns. The tree goes first if steering alone may reach the goal.
+    pub fn new(episode: usize, wide_goal: bool, can_pursue: bool, trip: f32) -> Self {
+        let direct = episode.is_multiple_of(2) == (!wide_goal || trip > LONG_TRIP && !can_pursue);
         Self { episode, wide_goal, direct, expansions: 0, since_attempt: 0, attempts: 0 }
     }
 

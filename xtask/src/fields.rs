@@ -9,6 +9,8 @@ pub type Point = [f64; 2];
 pub const SIDE: f64 = 10.0;
 pub const RADIUS: f64 = 0.6;
 pub const MARGIN: f64 = 0.1;
+/// The numbers of discs that the planner is timed at.
+pub const DENSITIES: [usize; 6] = [4, 12, 20, 25, 36, 56];
 /// How far a random disc's edge stays from the start and the goal.
 const END_CLEARANCE: f64 = 0.6;
 /// The width, beyond the margin, of the way through that a random field must leave.
@@ -46,8 +48,14 @@ impl Field {
 
     /// A wall of discs with one gap, 0.4 m wide after the margin.
     pub fn narrow_passage() -> Self {
-        let heights = [0.1, 1.1, 2.1, 3.1, 4.1, 5.1, 6.9, 7.9, 8.9, 9.9];
-        Self { start: [1.0, 2.0], goal: [9.0, 2.0], discs: heights.map(|y| [5.0, y]).to_vec() }
+        Self::gap(0.4)
+    }
+
+    /// A wall of discs with one gap, this wide after the margin.
+    pub fn gap(width: f64) -> Self {
+        let edge = RADIUS + MARGIN + width / 2.0;
+        let heights = (-5..=0).map(|k| f64::from(k) - edge).chain((0..4).map(|k| f64::from(k) + edge));
+        Self { start: [1.0, 2.0], goal: [9.0, 2.0], discs: heights.map(|y| [5.0, 6.0 + y]).collect() }
     }
 
     /// A U around the goal, open on the side away from the start.

@@ -1,5 +1,6 @@
 //! The project's own tasks, run as `cargo xtask TASK`.
 
+mod ablate;
 mod bench;
 mod cuda_tests;
 mod dynobench;
@@ -19,6 +20,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Measure what each ingredient of the planner buys, by switching it off
+    Ablate,
     /// Race OMPL and FATROP, time a plan's phases, and show growth with size
     Bench(bench::Arguments),
     /// Run Dynobench's 43 problems, beside the published results
@@ -47,6 +50,7 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Ablate => ablate::run(),
         Task::Bench(arguments) => bench::run(&arguments),
         Task::BenchDynobench(arguments) => dynobench::run(&arguments),
         Task::BuildPtx { check } => ptx::run(check),

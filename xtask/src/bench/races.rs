@@ -6,13 +6,12 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use pas_io::read_problem;
 
-use crate::fields::Field;
+use crate::fields::{DENSITIES, Field};
 use crate::ompl::{Case, Peer};
 use crate::python::Python;
 use crate::stats::{geometric_mean, median, quantile};
 use crate::trials::{Trial, on_threads};
 
-const DENSITIES: [usize; 6] = [4, 12, 20, 25, 36, 56];
 const HEADER: &str = "\
 | problem | solved | PAS (ms) | 90th percentile (ms) | peers (ms) | speed-up on the fastest | duration over the peers' shortest |
 |---|--:|--:|--:|---|--:|--:|

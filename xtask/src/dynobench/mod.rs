@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
-use pas_io::{Input, write_file};
+use pas_io::{Input, read_problem, write_file};
 use pas_plan::Options;
 
 use crate::python::{Python, root};
@@ -21,6 +21,8 @@ use report::Row;
 /// Dynobench 0.0.4 crashes under NumPy 2.
 const PACKAGES: &[&str] = &["dynobench==0.0.4", "numpy<2", "pyyaml"];
 const FORMS: [&str; 4] = ["moved", "mirrored", "turned", "reversed"];
+/// How often each seed is run to compare one thread with two.
+const REPEATS: usize = 9;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -57,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if arguments.models {
         return models::compare(&python, &out);
     }
-    let envs = Path::new(&python.line("import dynobench; print(dynobench.PKGDIR)")?).join("envs");
+    let envs = envs(&python)?;
     let mut records = records::all()?;
     records.retain(|record| record.problem.contains(&arguments.only));
     ensure!(!records.is_empty(), "no problem's name holds `{}`", arguments.only);
@@ -94,6 +96,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
+/// The 43 problem files, which are installed on first use.
+pub fn files() -> Result<Vec<PathBuf>> {
+    let envs = envs(&Python::with("dynobench", PACKAGES)?)?;
+    Ok(records::all()?.iter().map(|record| file(&envs, record)).collect())
+}
+
+fn envs(python: &Python) -> Result<PathBuf> {
+    Ok(Path::new(&python.line("import dynobench; print(dynobench.PKGDIR)")?).join("envs"))
+}
+
 fn file(folder: &Path, record: &Record) -> PathBuf {
     folder.join(format!("{}.yaml", record.problem))
 }
@@ -111,13 +123,22 @@ fn measure(folder: &Path, records: &[Record], options: &Options, seeds: u64) -> 
     ProgressBar::new(records.len() as u64).wrap_iter(records.iter()).map(row).collect()
 }
 
+/// One thread and two take turns at each seed, so that the machine's drift bears on both alike.
 fn scaling(envs: &Path, mut rows: Vec<Row>, options: &Options, seeds: u64) -> Result<String> {
     rows.sort_by(|a, b| b.ms().total_cmp(&a.ms()));
-    let slowest: Vec<_> = rows.into_iter().take(10).map(|row| row.record).collect();
-    let [one, two] = [1, 2].map(|threads| {
-        let mut limited = on_threads(threads);
-        limited.timeout = options.timeout;
-        measure(envs, &slowest, &limited, seeds)
-    });
-    Ok(report::threads(&one?, &two?))
+    let mut timed = [Vec::new(), Vec::new()];
+    for Row { record, .. } in rows.into_iter().take(10) {
+        let (input, mut trials) = (Input::open(file(envs, &record))?, [Vec::new(), Vec::new()]);
+        for (seed, threads) in
+            (0..seeds).cycle().take(REPEATS * seeds as usize).flat_map(|seed| [(seed, 1), (seed, 2)])
+        {
+            let mut limited = on_threads(threads);
+            limited.timeout = options.timeout;
+            trials[threads - 1].push(Trial::run(read_problem(&input)?, &limited, seed)?);
+        }
+        for (rows, trials) in timed.iter_mut().zip(trials) {
+            rows.push(Row { record: record.clone(), trials });
+        }
+    }
+    Ok(report::threads(&timed[0], &timed[1]))
 }

@@ -143,6 +143,17 @@ fn lanes_that_survive_are_clear_and_clear_ones_mostly_survive() {
 }
 
 #[test]
+fn a_lane_that_may_touch_obstacles_cannot_step_onto_a_thin_wall_and_off_its_far_side() {
+    let poses = [4.0, 5.0, 6.0].map(|x| [x, 1.0, 0.0, 1.0, 0.0].map(F32s::splat));
+    for (centre, thickness, survivors) in [(5.0, 0.0, 0), (5.0, 1e-4, 0), (5.5, 1.0, u16::MAX)] {
+        let wall = vec![Obstacle::cuboid(&[centre, 0.0], &[thickness, 9.0])];
+        let (scene, mut alive) = (Scene::new(&[-9.0; 2], &[9.0; 2], 0.0, wall).unwrap(), [u16::MAX; 3]);
+        scene.cull_lanes(BODIES[0], &poses, [0.0; 3], -1e-3, &mut alive);
+        assert_eq!(alive[1..], [survivors, 0], "{thickness}");
+    }
+}
+
+#[test]
 fn no_wall_is_too_thin_to_stop_a_point() {
     let model = robots::build("double_integrator", &[]).unwrap();
     let states = [4.0, 5.0, 6.0].map(|x| [x, 1.0, 10.0, 0.0]).concat();

@@ -9,6 +9,8 @@ use pas_dyn::vectorized;
 pub(super) const UNREACHED: u16 = u16::MAX;
 /// The waves between two looks at where the front is.
 const ROUND: usize = 8;
+/// The waves of a round that enter rough ground: one of each kind.
+const ROUGH_WAVES: [usize; 2] = [2, 7];
 /// The words in a vector, and the cells in a vector of times.
 const WORDS: usize = 8;
 const TIMES: usize = 16;
@@ -103,6 +105,7 @@ impl Terrain {
     }
 
     /// Moves the words in `span` on by one wave. Taking the diagonals by turns makes distances octagonal.
+    /// None is taken from one strip to the next.
     #[inline(always)]
     fn advance<S: Simd>(
         &self,
@@ -127,7 +130,7 @@ impl Terrain {
             let spreading = if wave % 2 == 1 { beside } else { here };
             let touching = beside | sideways | (spreading << 1) | (spreading >> 1);
             let mut barred = load(simd, blocked, at) | (load(simd, near, at) & !load(simd, touched, at));
-            if wave % 5 != 2 {
+            if !ROUGH_WAVES.contains(&wave) {
                 barred |= load(simd, rough, at);
             }
             touching.store_slice(&mut touched[at..at + WORDS]);
@@ -199,5 +202,78 @@ impl Front {
     fn include(&mut self, strip: usize, row: usize) {
         self.strips = self.strips.start.min(strip)..self.strips.end.max(strip + 1);
         self.rows = self.rows.start.min(row)..self.rows.end.max(row + 1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pas_dyn::simd::InstructionSet;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::search::Rng;
+
+    /// The same rules, applied cell by cell.
+    fn plain_flood(terrain: &Terrain, [columns, rows, layers]: [usize; 3], source: usize) -> Vec<u16> {
+        let axes = &[1, terrain.width, terrain.width * rows][..2 + usize::from(layers > 1)];
+        let mut times = vec![UNREACHED; terrain.width * terrain.rows];
+        let mut touched = vec![false; times.len()];
+        let cells = (0..rows * layers).flat_map(|row| (0..columns).map(move |x| row * terrain.width + x));
+        let mut open: Vec<_> =
+            cells.filter(|&cell| cell != source && !terrain.is(Ground::Blocked, cell)).collect();
+        times[source] = 0;
+        for time in 1..=400 {
+            let wave = usize::from(time - 1) % ROUND;
+            open.retain(|&cell| {
+                let around = |cell: usize, axes: usize| [cell - axes, cell + axes];
+                let touches = axes.iter().enumerate().any(|(a, &axis)| {
+                    around(cell, axis).into_iter().any(|face| {
+                        let edges = axes[a + 1..].iter().flat_map(|&axis| around(face, axis));
+                        let in_strip = face % terrain.width / 64 == cell % terrain.width / 64;
+                        edges
+                            .filter(|_| wave % 2 == 1 && in_strip)
+                            .chain([face])
+                            .any(|near| times[near] < time)
+                    })
+                });
+                let waits = terrain.is(Ground::Near, cell) && !touched[cell]
+                    || terrain.is(Ground::Rough, cell) && !ROUGH_WAVES.contains(&wave);
+                touched[cell] = touches;
+                times[cell] = if touches && !waits { time } else { UNREACHED };
+                times[cell] == UNREACHED
+            });
+        }
+        times
+    }
+
+    #[test]
+    fn the_bits_agree_with_a_flood_of_one_cell_at_a_time() {
+        let mut rng = Rng::seed_from_u64(0);
+        for size in [
+            [3, 3, 1],
+            [39, 39, 1],
+            [64, 9, 1],
+            [65, 30, 1],
+            [150, 12, 1],
+            [7, 130, 1],
+            [70, 7, 6],
+            [9, 8, 30],
+        ] {
+            let mut terrain = Terrain::new(size);
+            for (row, column) in (0..size[1] * size[2]).flat_map(|row| (0..size[0]).map(move |x| (row, x))) {
+                let ground = [Ground::Blocked, Ground::Near, Ground::Rough][rng.random_range(0..3)];
+                terrain.lay(ground, row, column, u16::from(rng.random_bool(0.2)) * 0b11);
+            }
+            let middle = (size[2] / 2 * size[1] + size[1] / 2) * terrain.width + size[0] / 2;
+            let expected = plain_flood(&terrain, size, middle);
+            assert!(
+                2 * expected.iter().filter(|&&time| time != UNREACHED).count()
+                    >= (size[0] - 2) * (size[1] - 2)
+            );
+            for set in InstructionSet::available() {
+                set.limit();
+                assert_eq!(terrain.flood(&[middle]), expected, "{size:?}");
+            }
+        }
     }
 }

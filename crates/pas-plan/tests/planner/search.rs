@@ -98,6 +98,20 @@ fn improvement_is_the_same_at_any_thread_count() {
 }
 
 #[test]
+fn a_linear_robot_follows_the_route_round_a_wall_without_repair() {
+    let wall = || vec![Obstacle::cuboid(&[0.0, -1.0], &[0.2, 4.2])];
+    for (robot, states) in [("double_integrator", 4), ("integrator2_2d_v0", 4), ("integrator1_2d_v0", 2)] {
+        let [start, goal, weights] = [[-2.0, 0.0, 0.0, 0.0], [2.0, 0.0, 0.0, 0.0], [1.0, 1.0, 0.0, 0.0]];
+        let goal = Goal::new(&goal[..states]).with_weights(&weights[..states]).with_tolerance(0.5);
+        let problem = problem(robot, wall(), &start[..states], goal);
+        let solution = plan(&problem, &options(0, 1)).unwrap();
+        assert_eq!(check(&problem, solution.trajectory(), TOLERANCE).unwrap(), []);
+        let stats = solution.stats();
+        assert!(stats.expansions <= 2 && stats.repair_iterations == 0, "{robot}: {stats:?}");
+    }
+}
+
+#[test]
 fn a_search_that_fails_says_why_and_how_close_it_came() {
     let mut timed = options(0, 2);
     timed.timeout = Duration::from_millis(20);

@@ -1,0 +1,65 @@
+//! The planner's ingredients, and the edit to its source that lets each be switched off.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+/// The environment variable that holds the number of the ingredient to go without.
+pub const VARIABLE: &str = "PAS_WITHOUT";
+
+/// An ingredient, its file in `pas-plan/src`, a piece of that file, and what takes the piece's place. There
+/// `OFF` stands for the switch, and `@` for the piece itself.
+pub const INGREDIENTS: [[&str; 4]; 17] = [
+    ["sets: a tree of single trajectories", "fast/mod.rs", "side == BACKWARD ||", "OFF || @"],
+    ["laziness: every expansion projects", "fast/mod.rs", "!tree.was_tried(node)", "!OFF && @"],
+    ["pursuit of the route", "fast/mod.rs", "let can_pursue =", "@ !OFF &&"],
+    ["the guidance grid", "fast/guide.rs", "let mapped =", "@ OFF ||"],
+    ["the second batch of lanes", "fast/mod.rs", "else { ROUNDS }", "else if OFF { 1 } @"],
+    ["the feedback on sampled rates", "steer/sampler.rs", "RIDGE);", "if OFF { 1e9 } else { RIDGE });"],
+    ["direct connections: trees alone", "fast/schedule.rs", "let direct =", "@ !OFF &&"],
+    ["trees: direct connections alone", "fast/schedule.rs", " direct, ", " direct: direct || OFF, "],
+    ["the tree from the goal", "fast/mod.rs", "let side =", "@ usize::from(!OFF) *"],
+    ["headings in a bridge", "fast/bridge.rs", "heading.filter(|_|", "@ !OFF &&"],
+    ["shortening during repair", "repair/mod.rs", "if guess.hurry", "@ && !OFF"],
+    ["holding a route in place at first", "repair/mod.rs", "descent.anchor =", "@ f64::from(!OFF) *"],
+    ["the floor on a poor guess's duration", "repair/mod.rs", "level.floor_step(0.9);", "if !OFF { @ }"],
+    ["long steps in the free phase", "repair/mod.rs", "hold.min(2)", "if OFF { hold } else { @ }"],
+    [
+        "damping actions near their bounds",
+        "repair/riccati.rs",
+        "j in 0..nv - 1",
+        "j in 0..if OFF { 0 } else { nv - 1 }",
+    ],
+    ["accepting some uphill steps", "repair/descent.rs", "let climb = if", "@ !OFF &&"],
+    ["skipping hopeless rollouts", "repair/mod.rs", "< 0.7 * last_tried", "@ || OFF"],
+];
+
+/// Builds every switch into the copy of `pas-plan/src` at `source`.
+pub fn install(source: &Path) -> Result<()> {
+    for (number, [name, file, piece, edit]) in INGREDIENTS.into_iter().enumerate() {
+        let text = fs::read_to_string(source.join(file))?;
+        ensure!(text.matches(piece).count() == 1, "the switch for `{name}` needs `{piece}` once in {file}");
+        let edit = edit.replace("OFF", &format!("crate::without({number})")).replace('@', piece);
+        fs::write(source.join(file), text.replace(piece, &edit))?;
+    }
+    let switch = format!(
+        "fn without(number: usize) -> bool {{
+            static OFF: std::sync::OnceLock<Option<usize>> = std::sync::OnceLock::new();
+            *OFF.get_or_init(|| std::env::var({VARIABLE:?}).ok()?.parse().ok()) == Some(number)
+        }}"
+    );
+    let root = source.join("lib.rs");
+    Ok(fs::write(&root, fs::read_to_string(&root)? + &switch)?)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn each_switch_has_one_place_in_the_source() {
+        for [name, file, piece, _] in super::INGREDIENTS {
+            let path = crate::python::root().join("crates/pas-plan/src").join(file);
+            assert_eq!(std::fs::read_to_string(path).unwrap().matches(piece).count(), 1, "{name}");
+        }
+    }
+}

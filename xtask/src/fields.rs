@@ -48,14 +48,8 @@ impl Field {
 
     /// A wall of discs with one gap, 0.4 m wide after the margin.
     pub fn narrow_passage() -> Self {
-        Self::gap(0.4)
-    }
-
-    /// A wall of discs with one gap, this wide after the margin.
-    pub fn gap(width: f64) -> Self {
-        let edge = RADIUS + MARGIN + width / 2.0;
-        let heights = (-5..=0).map(|k| f64::from(k) - edge).chain((0..4).map(|k| f64::from(k) + edge));
-        Self { start: [1.0, 2.0], goal: [9.0, 2.0], discs: heights.map(|y| [5.0, 6.0 + y]).collect() }
+        let heights = [0.1, 1.1, 2.1, 3.1, 4.1, 5.1, 6.9, 7.9, 8.9, 9.9];
+        Self { start: [1.0, 2.0], goal: [9.0, 2.0], discs: heights.map(|y| [5.0, y]).to_vec() }
     }
 
     /// A U around the goal, open on the side away from the start.

@@ -8,6 +8,7 @@ mod fields;
 mod ompl;
 mod ptx;
 mod python;
+mod scenes;
 mod simd_check;
 mod stats;
 mod sweep;

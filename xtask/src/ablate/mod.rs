@@ -16,13 +16,14 @@ use crate::cuda_tests::cargo;
 use crate::dynobench;
 use crate::fields::{DENSITIES, Field};
 use crate::python::root;
+use crate::scenes::{slalom, slot};
 use crate::stats::{geometric_mean, mean, median};
 use switches::INGREDIENTS;
 
 const SEEDS: usize = 7;
 /// The scenes of each kind.
 const SCENES: u64 = 20;
-/// Each run's time is the least of this many, which take turns with the other switches'.
+/// Each run's time is the median of this many, which take turns with the other switches'.
 const ROUNDS: usize = 5;
 const TIMEOUT: &str = "0.25";
 
@@ -32,28 +33,32 @@ type Run = [f64; 2];
 pub fn run() -> Result<()> {
     let out = root().join("target/ablate");
     let pas = build(&out)?;
-    let suites = [discs(&out)?, gaps(&out)?, dynobench::files()?];
+    let fields =
+        DENSITIES.into_iter().flat_map(|count| (0..SCENES).map(move |seed| Field::random(count, seed)));
+    let slots = (0..SCENES)
+        .map(|scene| Ok(slot(0.04 + 0.008 * scene as f64, 2.0 + (scene * 7 % SCENES) as f64 * 0.3)));
+    let suites = [
+        write_all(&out, "discs", fields.map(|field| Ok(problem_json(&field.problem()?))))?,
+        write_all(&out, "slot", slots)?,
+        write_all(&out, "slalom", (10..20).map(|walls| Ok(slalom(walls))))?,
+        dynobench::files()?,
+    ];
     // The last row has every ingredient.
-    let mut rows = vec![[const { Vec::new() }; 3]; INGREDIENTS.len() + 1];
+    let mut rows = vec![[const { Vec::new() }; 4]; INGREDIENTS.len() + 1];
     for turn in ProgressBar::new((ROUNDS * rows.len()) as u64).wrap_iter(0..ROUNDS * rows.len()) {
         let without = turn % rows.len();
-        for (best, files) in rows[without].iter_mut().zip(&suites) {
-            let mut runs = measure(&pas, without, files, &out)?;
-            runs.iter_mut().zip(&*best).for_each(|(run, best): (_, &Run)| run[0] = run[0].min(best[0]));
-            *best = runs;
+        for (rounds, files) in rows[without].iter_mut().zip(&suites) {
+            rounds.push(measure(&pas, without, files, &out)?);
         }
     }
-    let mut text =
-        "| without | discs: time | duration | gaps: time | duration | Dynobench: time | duration |\n\
-                    |---|--:|--:|--:|--:|--:|--:|\n"
-            .to_owned();
+    let mut text = "| without | discs | slots | slaloms | Dynobench |\n|---|--:|--:|--:|--:|\n".to_owned();
     for ([name, ..], row) in INGREDIENTS.iter().zip(&rows) {
         let cells = row.iter().zip(&rows[INGREDIENTS.len()]).map(|(off, on)| compare(off, on));
         text += &format!("| {name} |{}\n", cells.collect::<String>());
     }
     text += &format!(
-        "\nRatios to the whole planner, in geometric mean over the problems: of the mean time and the median \
-         duration of {SEEDS} seeds. In brackets are the runs that found no plan in {TIMEOUT} s.\n"
+        "\nEach cell has the mean time and the median duration of {SEEDS} seeds over the whole planner's, in \
+         geometric mean over the problems. In brackets are the runs that found no plan in {TIMEOUT} s.\n"
     );
     println!("{text}");
     Ok(write_file(out.join("ablate.md"), text)?)
@@ -74,24 +79,13 @@ fn build(out: &Path) -> Result<PathBuf> {
     Ok(out.join("release/pas"))
 }
 
-fn discs(out: &Path) -> Result<Vec<PathBuf>> {
-    let fields =
-        DENSITIES.into_iter().flat_map(|count| (0..SCENES).map(move |seed| Field::random(count, seed)));
-    write_all(out, "discs", fields)
-}
-
-/// A wall of discs with one gap, from 2 to 21 cm wide after the margin, which a first grid seldom shows.
-fn gaps(out: &Path) -> Result<Vec<PathBuf>> {
-    write_all(out, "gap", (0..SCENES).map(|scene| Field::gap(0.02 + 0.01 * scene as f64)))
-}
-
-fn write_all(out: &Path, name: &str, fields: impl Iterator<Item = Field>) -> Result<Vec<PathBuf>> {
-    let write = |(number, field): (usize, Field)| {
-        let path = out.join(format!("{name}-{number}.json"));
-        write_file(&path, problem_json(&field.problem()?))?;
+fn write_all(out: &Path, name: &str, texts: impl Iterator<Item = Result<String>>) -> Result<Vec<PathBuf>> {
+    let write = |(number, text): (usize, Result<String>)| {
+        let path = out.join(format!("{name}-{number}.yaml"));
+        write_file(&path, text?)?;
         Ok(path)
     };
-    fields.enumerate().map(write).collect()
+    texts.enumerate().map(write).collect()
 }
 
 fn measure(pas: &Path, without: usize, files: &[PathBuf], out: &Path) -> Result<Vec<Run>> {
@@ -110,8 +104,12 @@ fn measure(pas: &Path, without: usize, files: &[PathBuf], out: &Path) -> Result<
     table.lines().skip(1).zip(files).map(run).collect::<Option<_>>().context("cannot read results.csv")
 }
 
-/// Two cells: the time and the duration without an ingredient, over those with it.
-fn compare(off: &[Run], on: &[Run]) -> String {
+/// The time and the duration in the rounds without an ingredient, over those in the rounds with it.
+fn compare(off: &[Vec<Run>], on: &[Vec<Run>]) -> String {
+    let [off, on] = [off, on].map(|rounds| {
+        let typical = |run: usize| [0, 1].map(|figure| median(rounds.iter().map(|runs| runs[run][figure])));
+        (0..rounds[0].len()).map(typical).collect::<Vec<_>>()
+    });
     let ratio = |summary: fn(&[Run]) -> f64| {
         let ratios = off.chunks(SEEDS).zip(on.chunks(SEEDS)).map(|(off, on)| summary(off) / summary(on));
         geometric_mean(ratios.filter(|ratio| ratio.is_finite()))
@@ -119,7 +117,7 @@ fn compare(off: &[Run], on: &[Run]) -> String {
     let time = ratio(|runs| mean(runs.iter().map(|run| run[0])));
     let duration = ratio(|runs| median(runs.iter().map(|run| run[1])));
     match off.iter().filter(|run| run[1].is_nan()).count() {
-        0 => format!(" {time:.2} | {duration:.2} |"),
-        unsolved => format!(" {time:.2} ({unsolved}) | {duration:.2} |"),
+        0 => format!(" {time:.2} / {duration:.2} |"),
+        unsolved => format!(" {time:.2} / {duration:.2} ({unsolved}) |"),
     }
 }

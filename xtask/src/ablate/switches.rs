@@ -10,7 +10,7 @@ pub const VARIABLE: &str = "PAS_WITHOUT";
 
 /// An ingredient, its file in `pas-plan/src`, a piece of that file, and what takes the piece's place. There
 /// `OFF` stands for the switch, and `@` for the piece itself.
-pub const INGREDIENTS: [[&str; 4]; 17] = [
+pub const INGREDIENTS: [[&str; 4]; 16] = [
     ["sets: a tree of single trajectories", "fast/mod.rs", "side == BACKWARD ||", "OFF || @"],
     ["laziness: every expansion projects", "fast/mod.rs", "!tree.was_tried(node)", "!OFF && @"],
     ["pursuit of the route", "fast/mod.rs", "let can_pursue =", "@ !OFF &&"],
@@ -32,7 +32,6 @@ pub const INGREDIENTS: [[&str; 4]; 17] = [
         "j in 0..if OFF { 0 } else { nv - 1 }",
     ],
     ["accepting some uphill steps", "repair/descent.rs", "let climb = if", "@ !OFF &&"],
-    ["skipping hopeless rollouts", "repair/mod.rs", "< 0.7 * last_tried", "@ || OFF"],
 ];
 
 /// Builds every switch into the copy of `pas-plan/src` at `source`.

@@ -157,15 +157,15 @@ impl Strategy for Fast<'_> {
 
     fn steer(
         &mut self,
-        &Choice { side, .. }: &Choice,
+        &Choice { side, node: chosen }: &Choice,
         &node: &usize,
         rng: &mut Rng,
     ) -> Result<Option<Nominal>, PlanError> {
         let (backend, tolerance) =
             (&self.planner.options.backend, self.planner.problem.goal().tolerance as f32);
-        // Chance is for the nodes from which following the route has been tried.
-        let pursues =
-            self.can_pursue && side == FORWARD && self.forest.trees[side].nodes[node].penalty == 0.0;
+        // Pursuit from much the same state ends much the same way, so a second try is left to chance.
+        let is_fresh = node == chosen && self.forest.trees[side].nodes[node].penalty == 0.0;
+        let pursues = self.can_pursue && side == FORWARD && is_fresh;
         if !pursues {
             self.steerer.aim(self.forest.trees[side].state(node), rng.random_range(STAGES), side == FORWARD);
         }

@@ -173,18 +173,13 @@ impl<'a> Repair<'a> {
 
     /// Iterates on the robot's time step until a rollout under the step's own feedback passes replay.
     fn converge(&mut self, level: &Level, budget: &Budget) -> Option<Trajectory> {
-        let (mut stall, mut last_tried) = (Stall::of_violation(), f64::INFINITY);
+        let mut stall = Stall::of_violation();
         while stall.allows(self.descent.point.violation) && budget.allows() {
             self.iterations += 1;
             self.descent.aim(self.problem, level, budget);
-            // After a rollout that failed, one from much the same point seldom passes.
-            let mut plan = None;
-            if self.descent.point.violation < 0.7 * last_tried || self.iterations.is_multiple_of(4) {
-                last_tried = self.descent.point.violation;
-                let replay = self.descent.roll_out(self.problem, level);
-                plan = replay.and_then(|replay| accepted(self.problem, replay));
-            }
-            if plan.is_some() || last_tried < 1e-18 {
+            let plan =
+                self.descent.roll_out(self.problem, level).and_then(|replay| accepted(self.problem, replay));
+            if plan.is_some() || self.descent.point.violation < 1e-18 {
                 return plan;
             }
             self.descent.advance(self.problem, level, budget);

@@ -17,19 +17,24 @@ type Kind = (&'static str, fn(&PlanSet, &mut Rng) -> Query);
 /// The plans for each robot, and the queries of each kind to each plan.
 const PLANS: u64 = 20;
 const QUERIES: usize = 20;
+const CORNER: [f64; 4] = [9.0, 9.0, 0.0, 0.0];
 
 fn main() -> Result<()> {
-    compare(
-        "double integrator among 48 discs",
-        disc_field,
-        &[
-            ("goal moved by up to 0.7 m", |set, rng| moved_goal(set, &[0.7, 0.7, 0.0, 0.0], rng)),
-            ("start off by 0.2 m, 0.2 m/s", |set, rng| disturbed(set, 0, &[0.2; 4], rng)),
-            ("part-way, off by 0.05", |set, rng| part_way(set, &[0.05; 4], rng)),
-            ("new disc across the plan", new_disc),
-            ("least effort", |_, _| Query::default().with_cost(Cost::Effort)),
-        ],
-    )?;
+    let changes: [Kind; 5] = [
+        ("goal moved by up to 0.7 m", |set, rng| moved_goal(set, &[0.7, 0.7, 0.0, 0.0], rng)),
+        ("start off by 0.2 m, 0.2 m/s", |set, rng| disturbed(set, 0, &[0.2; 4], rng)),
+        ("part-way, off by 0.05", |set, rng| part_way(set, &[0.05; 4], rng)),
+        ("new disc across the plan", new_disc),
+        ("least effort", |_, _| Query::default().with_cost(Cost::Effort)),
+    ];
+    let [at_rest, at_speed] = [
+        |rng: &mut Rng| disc_field(Goal::new(&CORNER).with_tolerance(0.1), rng),
+        |rng: &mut Rng| {
+            disc_field(Goal::new(&CORNER).with_weights(&[1.0, 1.0, 0.0, 0.0]).with_tolerance(0.5), rng)
+        },
+    ];
+    compare("double integrator among 48 discs, stopping at the goal", at_rest, &changes)?;
+    compare("the same, passing within 0.5 m of the goal", at_speed, &changes)?;
     compare(
         "cartpole swing-up",
         swing_up,
@@ -89,12 +94,11 @@ fn compare(title: &str, problem: fn(&mut Rng) -> Result<Problem>, kinds: &[Kind]
     Ok(())
 }
 
-fn disc_field(rng: &mut Rng) -> Result<Problem> {
+fn disc_field(goal: Goal, rng: &mut Rng) -> Result<Problem> {
     let centres = std::iter::repeat_with(|| [0; 2].map(|_| rng.random_range(0.0..10.0_f64)));
     let clear = |[x, y]: &[f64; 2]| [1.0, 9.0].iter().all(|end| (x - end).hypot(y - end) > 1.2);
     let discs = centres.filter(clear).take(48).map(|centre| Obstacle::sphere(&centre, 0.6)).collect();
     let scene = Scene::new(&[0.0; 2], &[10.0; 2], 0.1, discs)?;
-    let goal = Goal::new(&[9.0, 9.0, 0.0, 0.0]).with_weights(&[1.0, 1.0, 0.0, 0.0]).with_tolerance(0.5);
     Ok(Problem::new(robots::build("double_integrator", &[])?, scene, &[1.0, 1.0, 0.0, 0.0], goal)?)
 }
 

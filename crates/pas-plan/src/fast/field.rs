@@ -52,7 +52,7 @@ impl Grid {
         let inner = [0, 1, 2].map(|axis| ((extent(axis) / cell).round() as usize).max(1));
         let size = [0, 1, 2].map(|axis| if axis < scene.dims() { inner[axis] + 2 } else { 1 });
         let corner = [0, 1, 2].map(|axis| low[axis] + (extent(axis) - (size[axis] - 1) as f64 * cell) / 2.0);
-        let terrain = Terrain::new(size);
+        let terrain = Terrain::new(size)?;
         let axes = &[1, terrain.width as isize, (terrain.width * size[1]) as isize][..scene.dims()];
         let edges =
             (0..axes.len()).flat_map(|a| (0..a).flat_map(move |b| [axes[a] + axes[b], axes[a] - axes[b]]));

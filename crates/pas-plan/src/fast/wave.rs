@@ -14,6 +14,8 @@ const ROUGH_WAVES: [usize; 2] = [2, 7];
 /// The words in a vector, and the cells in a vector of times.
 const WORDS: usize = 8;
 const TIMES: usize = 16;
+/// Only a fine grid with very short rows has more.
+const MOST_WORDS: usize = 60_000;
 
 /// What a cell does to the wave.
 #[derive(Clone, Copy)]
@@ -39,16 +41,20 @@ pub(super) struct Terrain {
 
 impl Terrain {
     /// Open ground within a border, where `size` counts both. A plane has one layer and no border in z.
-    pub fn new([columns, rows, layers]: [usize; 3]) -> Self {
+    /// `None` if a flood could take long enough to overrun a time limit.
+    pub fn new([columns, rows, layers]: [usize; 3]) -> Option<Self> {
         let (strip, spatial) = ((rows * layers).next_multiple_of(WORDS), usize::from(layers > 1));
         let words = strip * (columns.div_ceil(64) + 2);
+        if words > MOST_WORDS {
+            return None;
+        }
         let mut grounds = [u64::MAX, 0, 0].map(|bits| vec![bits; words]);
         let strips = grounds[Ground::Blocked as usize].chunks_exact_mut(strip).skip(1);
         for (first, blocked) in (0..columns).step_by(64).zip(strips) {
             let border = u64::MAX.unbounded_shl((columns - 1 - first) as u32) | u64::from(first == 0);
             (spatial..layers - spatial).for_each(|z| blocked[z * rows + 1..(z + 1) * rows - 1].fill(border));
         }
-        Self { width: columns.next_multiple_of(TIMES), rows: strip, layer: rows * spatial, grounds }
+        Some(Self { width: columns.next_multiple_of(TIMES), rows: strip, layer: rows * spatial, grounds })
     }
 
     /// Gives this ground to the cells of `row` from column `first` on whose bits are set in `cells`.
@@ -259,7 +265,7 @@ mod tests {
             [70, 7, 6],
             [9, 8, 30],
         ] {
-            let mut terrain = Terrain::new(size);
+            let mut terrain = Terrain::new(size).unwrap();
             for (row, column) in (0..size[1] * size[2]).flat_map(|row| (0..size[0]).map(move |x| (row, x))) {
                 let ground = [Ground::Blocked, Ground::Near, Ground::Rough][rng.random_range(0..3)];
                 terrain.lay(ground, row, column, u16::from(rng.random_bool(0.2)) * 0b11);

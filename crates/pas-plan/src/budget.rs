@@ -1,7 +1,7 @@
 //! When to stop, and when to speak up.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::crew::Assist;
@@ -13,10 +13,10 @@ const REPORT_EVERY_MS: u128 = 50;
 /// The time and the progress of one call, shared by its threads.
 pub(crate) struct Clock {
     cancel: Cancel,
-    callback: Option<Callback>,
+    /// The callback, and the best cost that it has heard of.
+    listener: Mutex<Option<(Callback, Option<f64>)>>,
     began: Instant,
     pub expansions: AtomicUsize,
-    cost: Mutex<Option<f64>>,
     /// The intervals that have been reported.
     reports: AtomicUsize,
 }
@@ -26,9 +26,8 @@ impl Clock {
         Self {
             began: Instant::now(),
             cancel: options.cancel.clone(),
-            callback: options.progress.clone(),
+            listener: Mutex::new(options.progress.clone().map(|callback| (callback, None))),
             expansions: AtomicUsize::new(0),
-            cost: Mutex::new(None),
             reports: AtomicUsize::new(0),
         }
     }
@@ -44,11 +43,16 @@ impl Clock {
 
     /// Tells the callback how things stand, and of a better plan's cost if there is one.
     pub fn report(&self, better: Option<f64>) {
-        if let (Some(callback), Ok(mut cost)) = (&self.callback, self.cost.lock()) {
+        if let Ok(Some((callback, cost))) = self.listener.lock().as_deref_mut() {
             *cost = better.or(*cost);
             let (elapsed, expansions) = (self.elapsed(), self.expansions.load(Relaxed));
             (callback.0)(&Progress { elapsed, expansions, cost: *cost, improved: better.is_some() });
         }
+    }
+
+    /// Drops the callback, so that a thread that outlives the call cannot reach it.
+    pub fn hang_up(&self) {
+        self.listener.lock().unwrap_or_else(PoisonError::into_inner).take();
     }
 
     /// Reports if that is due.

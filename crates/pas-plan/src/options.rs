@@ -119,7 +119,8 @@ pub struct Options {
     pub seed: u64,
     /// How long to look for the first plan. The default is 30 s.
     pub timeout: Duration,
-    /// The most threads to use, or 0 for all cores. A search that is over in 2 ms uses one.
+    /// The most threads to use, or 0 for all cores. A quick search uses one. A spare thread may finish
+    /// its last iteration after the call has returned, but it no longer reports progress.
     pub threads: usize,
     /// How long to look for better plans after the first. It stops early when nothing more is gained.
     pub improve: Duration,

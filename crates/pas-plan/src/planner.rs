@@ -30,12 +30,11 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Solution, PlanError>
         return Ok(solution);
     }
     let scales = tracing::trace_span!("scales").in_scope(|| Scales::of(problem));
-    let planner = Arc::new(Planner { problem: problem.clone(), options: options.clone(), clock, scales });
-    let first = planner.first_plan()?;
-    planner.clock.report(Some(options.objective.cost(problem.model(), first.trajectory())));
-    let mut solution = if options.improve.is_zero() { first } else { improve::run(&planner, first)? };
-    solution.stats.elapsed = planner.clock.elapsed();
-    Ok(solution)
+    let options = Options { progress: None, ..options.clone() };
+    let planner = Arc::new(Planner { problem: problem.clone(), options, clock, scales });
+    let result = planner.best_plan();
+    planner.clock.hang_up();
+    result
 }
 
 /// What the episodes of one call share.
@@ -63,6 +62,14 @@ impl Planner {
             }
             Preset::Fast => grow(&mut Fast::new(self, number, &mut rng), &mut repair, &mut rng, budget),
         }
+    }
+
+    fn best_plan(self: &Arc<Self>) -> Result<Solution, PlanError> {
+        let first = self.first_plan()?;
+        self.clock.report(Some(self.options.objective.cost(self.problem.model(), first.trajectory())));
+        let mut solution = if self.options.improve.is_zero() { first } else { improve::run(self, first)? };
+        solution.stats.elapsed = self.clock.elapsed();
+        Ok(solution)
     }
 
     fn first_plan(self: &Arc<Self>) -> Result<Solution, PlanError> {

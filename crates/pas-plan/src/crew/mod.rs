@@ -208,15 +208,16 @@ impl<T: Send + 'static> Team for Member<'_, T> {
     }
 }
 
-/// Ends the spare threads' work, and waits until none holds anything of the caller's. One that has yet to
-/// start holds nothing, so it is not waited for.
+/// Ends the spare threads' work. On a busy machine one may have lost its core for milliseconds, so they are
+/// waited for only if they hold a device or if more threads are to follow.
 struct Dismissal<T>(Arc<Crew<T>>);
 
 impl<T> Drop for Dismissal<T> {
     fn drop(&mut self) {
         self.0.end.store(0, Relaxed);
-        let mut since = None;
-        while Arc::strong_count(&self.0) > 1 {
+        let (options, mut since) = (&self.0.planner.options, None);
+        let waits = options.backend.name() != "cpu" || !options.improve.is_zero();
+        while waits && Arc::strong_count(&self.0) > 1 {
             pause(*since.get_or_insert_with(Instant::now));
         }
     }

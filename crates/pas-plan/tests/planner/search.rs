@@ -127,3 +127,13 @@ fn a_search_that_fails_says_why_and_how_close_it_came() {
         matches!(plan(&sealed(), &endless), Err(PlanError::NotFound(failure)) if failure.stop == Stop::Cancelled)
     );
 }
+
+#[test]
+fn no_thread_holds_the_callback_once_the_call_has_returned() {
+    for (seed, problem) in (0..).zip(hard_problems()) {
+        let reports = Arc::new(Mutex::new(0));
+        let counter = Arc::clone(&reports);
+        plan(&problem, &options(seed, 2).with_progress(move |_| *counter.lock().unwrap() += 1)).unwrap();
+        assert!(Arc::into_inner(reports).is_some_and(|count| count.into_inner().unwrap() > 0));
+    }
+}

@@ -8,7 +8,7 @@ use std::process::{Command, Output};
 use anyhow::{Context, Result, ensure};
 
 use crate::ptx::{LIBRARY_PATH, Toolkit, library_path};
-use crate::python::root;
+use crate::workspace::{cargo, root};
 
 pub fn run(device: bool) -> Result<()> {
     let (toolkit, folder) = (Toolkit::install()?, root().join("target/stand-in"));
@@ -45,12 +45,6 @@ pub fn run(device: bool) -> Result<()> {
     }
     println!("SKIPPED: the same on a real GPU (cargo xtask test-cuda --device)");
     Ok(())
-}
-
-pub fn cargo(arguments: &[&str]) -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    command.current_dir(root()).args(arguments);
-    command
 }
 
 fn build_stand_in(folder: &Path) -> Result<()> {

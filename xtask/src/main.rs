@@ -14,6 +14,7 @@ mod stats;
 mod sweep;
 mod trials;
 mod trust;
+mod workspace;
 
 use clap::Parser;
 

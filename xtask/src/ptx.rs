@@ -9,7 +9,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use pas_trust::cuda::{RobotSource, compile};
 
-use crate::python::{Python, root};
+use crate::python::Python;
+use crate::workspace::root;
 
 /// Pinned, so that the PTX is the same wherever it is built. Its ISA 8.4 needs driver 550 or later.
 const WHEELS: [&str; 2] = ["nvidia-cuda-nvrtc-cu12==12.4.127", "nvidia-cuda-nvcc-cu12==12.4.131"];

@@ -4,8 +4,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::cuda_tests::cargo;
-use crate::python::root;
+use crate::workspace::{cargo, root};
 
 /// Each kernel, and a part of its functions' names.
 const KERNELS: [(&str, &str); 3] = [

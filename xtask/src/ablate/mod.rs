@@ -12,12 +12,11 @@ use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 use pas_io::{problem_json, write_file};
 
-use crate::cuda_tests::cargo;
 use crate::dynobench;
 use crate::fields::{DENSITIES, Field};
-use crate::python::root;
 use crate::scenes::{slalom, slot};
 use crate::stats::{geometric_mean, mean, median};
+use crate::workspace::{cargo, root};
 use switches::INGREDIENTS;
 
 const SEEDS: usize = 7;

@@ -57,7 +57,7 @@ mod tests {
     #[test]
     fn each_switch_has_one_place_in_the_source() {
         for [name, file, piece, _] in super::INGREDIENTS {
-            let path = crate::python::root().join("crates/pas-plan/src").join(file);
+            let path = crate::workspace::root().join("crates/pas-plan/src").join(file);
             assert_eq!(std::fs::read_to_string(path).unwrap().matches(piece).count(), 1, "{name}");
         }
     }

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use pas_io::{Input, write_file};
 
-use crate::python::root;
+use crate::workspace::root;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Part {

@@ -13,8 +13,9 @@ use indicatif::ProgressBar;
 use pas_io::{Input, read_problem, write_file};
 use pas_plan::Options;
 
-use crate::python::{Python, root};
+use crate::python::Python;
 use crate::trials::{Trial, on_threads};
+use crate::workspace::root;
 use records::Record;
 use report::Row;
 

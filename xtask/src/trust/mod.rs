@@ -7,8 +7,8 @@ mod reach;
 use anyhow::Result;
 use pas_trust::{Backend, Sampler, TrustedSet};
 
-use crate::python::root;
 use crate::sweep::Sweep;
+use crate::workspace::root;
 
 /// Added to a set's seed for the chain that measures it.
 const FRESH_SEED: u64 = 1 << 32;

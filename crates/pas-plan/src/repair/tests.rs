@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
-use pas_dyn::simd::InstructionSet;
+use pas_dyn::simd::{F64s, InstructionSet};
+use pas_dyn::vectorized;
 
+use super::matrix::{at, at_mut, invert};
 use super::*;
 use crate::budget::Clock;
 use crate::{Coordinate, Goal, Model, Options, Robot, Scalar, Scene, Spec};
@@ -54,5 +56,24 @@ fn a_linear_robot_is_repaired_in_one_step_at_every_size_and_instruction_set() {
         one_step_closes_every_gap(Model::new(Springs::<4, 1>).unwrap());
         one_step_closes_every_gap(Model::new(Springs::<8, 2>).unwrap());
         one_step_closes_every_gap(Model::new(Springs::<18, 9>).unwrap());
+    }
+}
+
+#[test]
+fn an_inverse_does_not_depend_on_the_lower_triangle() {
+    for size in [3_usize, 8, 13, 18] {
+        let chunks = size.div_ceil(F64s::LANES);
+        let entry = |i: usize, j: usize| 2.0 * f64::from(i == j) + ((i + j + 1) as f64).recip();
+        let (mut rows, mut top) = (vec![F64s::default(); size * chunks], vec![F64s::default(); chunks]);
+        let entries = || (0..size).flat_map(|i| (0..size).map(move |j| (i, j)));
+        for (i, j) in entries() {
+            *at_mut(&mut rows[i * chunks..], j) = entry(i, j) + if j < i { 1e-3 } else { 0.0 };
+        }
+        vectorized!(simd => invert(simd, &mut rows, size, &mut top));
+        for (i, j) in entries().filter(|(i, j)| i <= j) {
+            let inverse = |k: usize| -at(&rows[k.min(j) * chunks..], k.max(j));
+            let product: f64 = (0..size).map(|k| entry(i, k) * inverse(k)).sum();
+            assert!((product - f64::from(i == j)).abs() < 1e-12, "{product} at {i}, {j} of {size}");
+        }
     }
 }

@@ -64,27 +64,36 @@ const LEAF: usize = 8;
 
 impl Index {
     pub fn new(pieces: &[Piece]) -> Self {
-        let items = pieces.iter().map(Piece::bounds).zip(0..).collect();
-        let mut index = Self { nodes: Vec::with_capacity(pieces.len() / 2 + 1), items };
-        index.split(0..pieces.len());
+        let (nodes, items) = (Vec::with_capacity(pieces.len() / 2 + 1), Vec::with_capacity(pieces.len()));
+        let mut index = Self { nodes, items };
+        index.split(pieces, &mut (0..pieces.len() as u64).collect::<Vec<_>>());
         index
     }
 
-    fn split(&mut self, range: std::ops::Range<usize>) {
-        let items = &mut self.items[range.clone()];
-        let bounds = items.iter().fold(Bounds::EMPTY, |all, item| all.union(item.0));
-        let (node, leaf) = (self.nodes.len(), items.len() <= LEAF);
-        self.nodes.push(Node { bounds, after: node + 1, items: if leaf { range.clone() } else { 0..0 } });
-        if leaf {
-            return;
-        }
-        let width = |axis: &usize| bounds.high[*axis] - bounds.low[*axis];
-        let axis = (0..3).rev().max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
-        let (half, middle) = (items.len() / 2, |item: &(Bounds, usize)| item.0.low[axis] + item.0.high[axis]);
-        items.select_nth_unstable_by(half, |a, b| middle(a).total_cmp(&middle(b)));
-        self.split(range.start..range.start + half);
-        self.split(range.start + half..range.end);
-        self.nodes[node].after = self.nodes.len();
+    /// Adds the subtree of some pieces, and returns its bounds. A key has a piece's number in its low half,
+    /// and its place on a Z-order curve in its high half.
+    fn split(&mut self, pieces: &[Piece], keys: &mut [u64]) -> Bounds {
+        let (node, first) = (self.nodes.len(), self.items.len());
+        self.nodes.push(Node { bounds: Bounds::EMPTY, after: 0, items: 0..0 });
+        let (bounds, items) = if keys.len() <= LEAF {
+            self.items.extend(keys.iter().map(|&key| (pieces[number(key)].bounds(), number(key))));
+            (
+                self.items[first..].iter().fold(Bounds::EMPTY, |all, item| all.union(item.0)),
+                first..self.items.len(),
+            )
+        } else {
+            let differing =
+                |keys: &[u64]| (keys[0] ^ keys[keys.len() - 1]).checked_ilog2().filter(|&bit| bit >= 32);
+            if differing(keys).is_none() {
+                sort_along_curve(pieces, keys);
+            }
+            let half =
+                differing(keys).map_or(keys.len() / 2, |bit| keys.partition_point(|key| key >> bit & 1 == 0));
+            let (low, high) = keys.split_at_mut(half);
+            (self.split(pieces, low).union(self.split(pieces, high)), 0..0)
+        };
+        self.nodes[node] = Node { bounds, after: self.nodes.len(), items };
+        bounds
     }
 
     #[inline(always)]
@@ -106,4 +115,26 @@ impl Index {
             }
         }
     }
+}
+
+fn number(key: u64) -> usize {
+    key as u32 as usize
+}
+
+/// Places the pieces on a curve through 1024 cells a side of the cube around their centres.
+fn sort_along_curve(pieces: &[Piece], keys: &mut [u64]) {
+    let centres = keys.iter().map(|&key| Bounds::around(pieces[number(key)].center, [0.0; 3]));
+    let Bounds { low, high } = centres.fold(Bounds::EMPTY, Bounds::union);
+    let per_cell = 1023.0 / (0..3).map(|axis| high[axis] - low[axis]).fold(1e-30, f64::max);
+    for key in keys.iter_mut() {
+        let centre = pieces[number(*key)].center;
+        let digits = |axis: usize| {
+            // Each step moves half of the bits further up, until two zeros lie between every pair.
+            let steps = [(16, 0x0300_00FF), (8, 0x0300_F00F), (4, 0x030C_30C3), (2, 0x0924_9249)];
+            let cell = ((centre[axis] - low[axis]) * per_cell) as u32;
+            steps.into_iter().fold(cell, |bits, (shift, mask)| (bits | bits << shift) & mask) << axis
+        };
+        *key = u64::from(digits(0) | digits(1) | digits(2)) << 32 | number(*key) as u64;
+    }
+    keys.sort_unstable();
 }

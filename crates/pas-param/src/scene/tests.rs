@@ -89,6 +89,18 @@ fn the_index_finds_every_near_piece() {
 }
 
 #[test]
+fn the_index_copes_with_repeated_points_and_every_scale_at_once() {
+    let places = (0..300).map(|k| 1e11 * 0.5_f64.powi(k)).chain([3.0; 40]);
+    let points = places.clone().map(|x| Obstacle::sphere(&[x, -x], 1e-100)).collect();
+    let scene = Scene::new(&[-1e12; 2], &[1e12; 2], 0.0, points).unwrap();
+    for x in places {
+        let (point, mut found) = (Placed::new(BODIES[0], Pose::spatial(x, -x, 0.0)), 0);
+        scene.near(&point, &point, 0.0, |_| found += 1);
+        assert_eq!(found, if x == 3.0 { 40 } else { 1 });
+    }
+}
+
+#[test]
 fn a_sweep_is_clear_exactly_when_its_poses_are() {
     let (mut rng, model) = (Rng::seed_from_u64(4), robots::build("car1_v0", &[]).unwrap());
     let mut between = 0;

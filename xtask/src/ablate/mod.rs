@@ -22,7 +22,9 @@ use switches::INGREDIENTS;
 const SEEDS: usize = 7;
 /// The scenes of each kind.
 const SCENES: u64 = 20;
-/// Each run's time is the median of this many, which take turns with the other switches'.
+/// The switches take turns at this many problems, so that the machine's drift bears on all alike.
+const TURN: usize = 2;
+/// Each run's time is the median of this many.
 const ROUNDS: usize = 5;
 const TIMEOUT: &str = "0.25";
 
@@ -42,12 +44,18 @@ pub fn run() -> Result<()> {
         write_all(&out, "slalom", (10..20).map(|walls| Ok(slalom(walls))))?,
         dynobench::files()?,
     ];
-    // The last row has every ingredient.
-    let mut rows = vec![[const { Vec::new() }; 4]; INGREDIENTS.len() + 1];
-    for turn in ProgressBar::new((ROUNDS * rows.len()) as u64).wrap_iter(0..ROUNDS * rows.len()) {
-        let without = turn % rows.len();
-        for (rounds, files) in rows[without].iter_mut().zip(&suites) {
-            rounds.push(measure(&pas, without, files, &out)?);
+    // For each switch, suite and round, the runs. The last row has every ingredient.
+    let mut rows = vec![[const { [const { Vec::new() }; ROUNDS] }; 4]; INGREDIENTS.len() + 1];
+    let turns = suites
+        .iter()
+        .enumerate()
+        .flat_map(|(suite, files)| files.chunks(TURN).map(move |files| (suite, files)));
+    let turns: Vec<_> = turns.collect();
+    for (suite, files) in ProgressBar::new(turns.len() as u64).wrap_iter(turns.into_iter()) {
+        for round in 0..ROUNDS {
+            for (without, row) in rows.iter_mut().enumerate() {
+                row[suite][round].extend(measure(&pas, without, files, &out)?);
+            }
         }
     }
     let mut text = "| without | discs | slots | slaloms | Dynobench |\n|---|--:|--:|--:|--:|\n".to_owned();

@@ -10,12 +10,11 @@ pub const VARIABLE: &str = "PAS_WITHOUT";
 
 /// An ingredient, its file in `pas-plan/src`, a piece of that file, and what takes the piece's place. There
 /// `OFF` stands for the switch, and `@` for the piece itself.
-pub const INGREDIENTS: [[&str; 4]; 16] = [
+pub const INGREDIENTS: [[&str; 4]; 15] = [
     ["sets: a tree of single trajectories", "fast/mod.rs", "side == BACKWARD ||", "OFF || @"],
     ["laziness: every expansion projects", "fast/mod.rs", "!tree.was_tried(node)", "!OFF && @"],
     ["pursuit of the route", "fast/mod.rs", "let can_pursue =", "@ !OFF &&"],
     ["the guidance grid", "fast/guide.rs", "let mapped =", "@ OFF ||"],
-    ["the second batch of lanes", "fast/mod.rs", "else { ROUNDS }", "else if OFF { 1 } @"],
     ["the feedback on sampled rates", "steer/sampler.rs", "RIDGE);", "if OFF { 1e9 } else { RIDGE });"],
     ["direct connections: trees alone", "fast/schedule.rs", "let direct =", "@ !OFF &&"],
     ["trees: direct connections alone", "fast/schedule.rs", " direct, ", " direct: direct || OFF, "],

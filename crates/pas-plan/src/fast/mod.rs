@@ -28,8 +28,6 @@ use schedule::Schedule;
 
 /// The stages of a rollout: about one horizon.
 const STAGES: std::ops::RangeInclusive<usize> = 8..=18;
-/// The batches of an expansion. Each after the first is drawn around the best lane so far.
-const ROUNDS: usize = 2;
 /// A goal is wide if it holds this share of the states within a span of it.
 const WIDE_GOAL: f64 = 2e-3;
 /// What a node pays, in horizons, for an expansion, for one in which every lane died, and for lying on
@@ -161,30 +159,21 @@ impl Strategy for Fast<'_> {
         &node: &usize,
         rng: &mut Rng,
     ) -> Result<Option<Nominal>, PlanError> {
-        let (backend, tolerance) =
-            (&self.planner.options.backend, self.planner.problem.goal().tolerance as f32);
+        let Planner { problem, options, .. } = self.planner;
+        let tree = &self.forest.trees[side];
         // Pursuit from much the same state ends much the same way, so a second try is left to chance.
-        let is_fresh = node == chosen && self.forest.trees[side].nodes[node].penalty == 0.0;
-        let pursues = self.can_pursue && side == FORWARD && is_fresh;
-        if !pursues {
-            self.steerer.aim(self.forest.trees[side].state(node), rng.random_range(STAGES), side == FORWARD);
+        if self.can_pursue && side == FORWARD && node == chosen && tree.nodes[node].penalty == 0.0 {
+            self.pursue(node, rng)?;
+        } else {
+            self.steerer.aim(tree.state(node), rng.random_range(STAGES), side == FORWARD);
+            self.steerer.run(&options.backend, node == 0)?;
         }
-        let mut best = None;
-        for _ in 0..if pursues { 1 } else { ROUNDS } {
-            if pursues {
-                self.pursue(node, rng)?;
-            } else {
-                self.steerer.run(backend, best.map(|(lane, _)| lane), node == 0)?;
-            }
-            let weights = self.wide_goal.as_ref().filter(|_| side == FORWARD);
-            if let Some(lane) = weights.and_then(|weights| self.steerer.arrival(weights, 0.999 * tolerance)) {
-                return Ok(Some(Nominal { lane, arrives: true }));
-            }
-            best = self.forest.best_lane(side, &self.steerer);
-            if best.is_none() {
-                break;
-            }
+        let (weights, tolerance) =
+            (self.wide_goal.as_ref().filter(|_| side == FORWARD), problem.goal().tolerance as f32);
+        if let Some(lane) = weights.and_then(|weights| self.steerer.arrival(weights, 0.999 * tolerance)) {
+            return Ok(Some(Nominal { lane, arrives: true }));
         }
+        let best = self.forest.best_lane(side, &self.steerer);
         let parent = &mut self.forest.trees[side].nodes[node];
         parent.penalty += if best.is_some() { TRIED } else { DOOMED };
         // An open scene is crossed before a grid could be built, so that waits until progress stops.

@@ -100,10 +100,9 @@ impl<'a> Steerer<'a> {
         (self.batch.stages, self.batch.dt) = (stages, if forwards { model.dt() } else { -model.dt() } as f32);
     }
 
-    /// Rolls out one block of random lanes, close to the last batch's lane `around` if given. A `root`
-    /// may touch an obstacle.
-    pub fn run(&mut self, backend: &Backend, around: Option<Lane>, from_root: bool) -> Result<(), PlanError> {
-        self.sampler.draw(&mut self.batch, around.map(|around| around.lane));
+    /// Rolls out one block of random lanes. A `root` may touch an obstacle.
+    pub fn run(&mut self, backend: &Backend, from_root: bool) -> Result<(), PlanError> {
+        self.sampler.draw(&mut self.batch);
         self.run_drawn(backend, 1, from_root)
     }
 

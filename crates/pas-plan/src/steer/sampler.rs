@@ -20,8 +20,6 @@ const RIDGE: f64 = 0.1;
 const AMPLITUDE: f64 = 1.6;
 /// The range of r in spans.
 const WISH: f64 = 0.6;
-/// The share of those ranges around a lane that has done well.
-const REFINEMENT: f32 = 0.65;
 
 pub(super) struct Sampler {
     /// The action u₀ that best holds the rates still at the goal.
@@ -85,9 +83,8 @@ impl Sampler {
         Self { trim, noise: std::array::from_fn(|_| rng.random::<u32>() | 1), ..sampler }
     }
 
-    /// Sets the batch's gain and one block of knots, for its start and direction of time. With `around`,
-    /// a lane of the block before, they are drawn close to that lane's.
-    pub fn draw(&mut self, batch: &mut Rollouts, around: Option<usize>) {
+    /// Sets the batch's gain and one block of knots, for its start and direction of time.
+    pub fn draw(&mut self, batch: &mut Rollouts) {
         let (nx, nu, sign) = (self.middle.len(), self.trim.len(), batch.dt.signum());
         batch.gain.clear();
         batch.gain.extend(self.gain.iter().map(|gain| gain * sign));
@@ -99,12 +96,12 @@ impl Sampler {
         }
         batch.knots = KNOTS;
         batch.values.resize(KNOTS * nu, F32s::default());
-        let spread = if around.is_some() { REFINEMENT } else { 1.0 } / i32::MAX as f32;
+        let spread = (i32::MAX as f32).recip();
         vectorized!(simd => {
             let mut noise = u32x16::load_array(simd, self.noise);
             for knot in batch.values.chunks_exact_mut(nu) {
                 for (value, mean) in knot.iter_mut().zip(&mean) {
-                    *value = F32s::splat(around.map_or(*mean, |lane| value.0[lane]));
+                    *value = F32s::splat(*mean);
                 }
                 for source in self.mixing.chunks_exact(nu) {
                     noise ^= noise << 13;

@@ -56,7 +56,7 @@ impl Clock {
     }
 
     /// Reports if that is due.
-    pub fn tick(&self, elapsed: Duration) {
+    fn tick(&self, elapsed: Duration) {
         let interval = (elapsed.as_millis() / REPORT_EVERY_MS) as usize;
         if interval > self.reports.load(Relaxed) && interval > self.reports.swap(interval, Relaxed) {
             self.report(None);

@@ -42,8 +42,7 @@ impl Scene {
                 if !near.any_box(&boxes, (piece.radius + spare) as f32) {
                     return;
                 }
-                let thinnest = piece.half[..self.dims()].iter().copied().fold(f64::INFINITY, f64::min);
-                let is_thin = thinnest + piece.radius + body.inner_radius() < -2.0 * clearance;
+                let is_thin = self.halfway(piece, body) < -2.0 * clearance;
                 let reach = piece.radius + if is_thin { -clearance } else { clearance };
                 for k in first..end {
                     let mut hit = near.segment(&poses[k], &poses[k + 1], (reach + body.inner_radius()) as f32);

@@ -13,6 +13,8 @@ mod tests;
 
 use std::sync::{Arc, OnceLock};
 
+use pas_dyn::Body;
+
 pub use contact::{Contact, Halfspace, Placed};
 use index::{Bounds, Index};
 pub use obstacle::{Obstacle, Piece};
@@ -150,6 +152,13 @@ impl Scene {
             .iter()
             .map(|piece| (body.contact(piece).gap, piece.obstacle))
             .min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// How deep `body` must go into `piece` to be half-way through it, where it is thinnest.
+    #[inline(always)]
+    fn halfway(&self, piece: &Piece, body: Body) -> f64 {
+        let thinnest = piece.half[..self.dims()].iter().copied().fold(f64::INFINITY, f64::min);
+        thinnest + piece.radius + body.inner_radius()
     }
 
     #[inline(always)]

@@ -61,9 +61,7 @@ impl Scene {
                     if straight && places[k].swept_contact(&places[k + 1], piece, 0.0).gap > 1e-12 {
                         continue;
                     }
-                    let thinnest = piece.half[..self.dims()].iter().copied().fold(f64::INFINITY, f64::min);
-                    let tolerance =
-                        tolerance.min((thinnest + piece.radius + body.inner_radius()) / 2.0 - 1e-12);
+                    let tolerance = tolerance.min(self.halfway(piece, body) / 2.0 - 1e-12);
                     let part = sweep.part(first + k, (0.0, places[k]), (1.0, places[k + 1]));
                     if let Some(depth) = sweep.depth(&part, piece, tolerance, HALVINGS) {
                         found = Some(Collision { step: first + k, obstacle: piece.obstacle, depth });

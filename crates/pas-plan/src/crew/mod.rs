@@ -98,17 +98,15 @@ struct Offer {
 }
 
 impl<T: Send + 'static> Crew<T> {
-    fn budget<'a>(&'a self, member: &'a Member<T>) -> Budget<'a> {
-        Budget::new(&self.planner.clock, self.episodes.deadline).in_team(member)
+    fn budget(&self) -> Budget<'_> {
+        Budget::new(&self.planner.clock, self.episodes.deadline)
     }
 
     /// Runs the next episode, if one is needed and there is time.
     fn run_next(&self, rank: usize) -> bool {
-        let Episodes { deadline, ref numbers, .. } = self.episodes;
         self.assist_before(usize::MAX);
         let wanted = |next: usize| {
-            next < self.end.load(Relaxed)
-                && (next == numbers.start || Budget::new(&self.planner.clock, deadline).allows())
+            next < self.end.load(Relaxed) && (next == self.episodes.numbers.start || self.budget().allows())
         };
         let Ok(number) = self.next.fetch_update(Relaxed, Relaxed, |next| wanted(next).then_some(next + 1))
         else {
@@ -116,8 +114,9 @@ impl<T: Send + 'static> Crew<T> {
         };
         let member = Member { crew: self, rank, number };
         // A robot's own code may panic, and the caller should hear of that whichever thread it was on.
-        let ending =
-            catch_unwind(AssertUnwindSafe(|| (self.episode)(&self.planner, number, &self.budget(&member))));
+        let ending = catch_unwind(AssertUnwindSafe(|| {
+            (self.episode)(&self.planner, number, &self.budget().in_team(&member))
+        }));
         if !matches!(ending, Ok(ControlFlow::Continue(_))) {
             self.end.fetch_min(number + 1, Relaxed);
         }
@@ -135,7 +134,7 @@ impl<T: Send + 'static> Crew<T> {
                 && let Some(jobs) = &*jobs
             {
                 let wanted = || offer.open.load(Relaxed) && number < self.end.load(Relaxed);
-                jobs.assist(&wanted, &Budget::new(&self.planner.clock, self.episodes.deadline));
+                jobs.assist(&wanted, &self.budget());
             }
         }
     }

@@ -78,7 +78,8 @@ impl Chores {
 
     /// Lets the assistant go, until the next phase.
     pub fn dismiss(&mut self, budget: &Budget) {
-        if let (Some(_), Some(team)) = (self.setting.take(), budget.team) {
+        self.setting = None;
+        if let Some(team) = budget.team {
             team.offer(None);
         }
     }

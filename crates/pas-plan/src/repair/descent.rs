@@ -75,7 +75,7 @@ impl Descent {
     /// The current point as a guess for another level.
     pub fn unload(&self, model: &Model, level: &Level) -> Guess {
         let mut guess = Guess::new(model, self.point.state(0));
-        for k in 0..self.point.stages() {
+        for k in 0..level.stages {
             let (action, step) = self.point.input(k).split_at(model.actions());
             guess.push(action, step[0] * level.hold as f64, self.point.state(k + 1));
         }
@@ -99,7 +99,7 @@ impl Descent {
                 *at_mut(&mut self.weights, column) += 2.0 * weight * level.unit[column].powi(2);
             }
         }
-        self.policy.begin(&self.point, &self.weights);
+        self.policy.begin(level.shape, level.stages, &self.weights);
         self.chores.linearize_backwards(problem, level, &self.point, budget, |stages, jacobians| {
             self.policy.solve(&self.point, (stages, jacobians), &self.weights, &level.limits);
         });

@@ -52,10 +52,6 @@ pub(super) struct Iterate {
 }
 
 impl Iterate {
-    pub fn stages(&self) -> usize {
-        self.inputs.len() / self.shape.nv
-    }
-
     #[inline(always)]
     pub fn state(&self, k: usize) -> &[f64] {
         &self.states[k * self.shape.nx..][..self.shape.nx]

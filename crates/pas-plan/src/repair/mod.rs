@@ -102,7 +102,7 @@ impl<'a> Repair<'a> {
     fn free_phase(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
         let hold = self.scales.hold;
         let mut level = self.enter(guess, Phase::free(hold, hold.min(2), 1.0), budget)?;
-        let stages = self.descent.point.stages() as f64;
+        let stages = level.stages as f64;
         self.descent.damping = 0.1;
         if !self.problem.scene().pieces().is_empty() {
             self.descent.anchor = 4.0 * (self.descent.point.violation / stages).min(1.0);

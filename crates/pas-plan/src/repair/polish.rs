@@ -39,7 +39,7 @@ impl Repair<'_> {
         for (hold, fade) in [(coarse, 1.0), (coarse, 1.0), (coarse, 3.0), (fine, 10.0), (fine, 50.0)] {
             let (mut level, weight) =
                 (self.enter(&motion, Phase::free(hold, hold, 0.1), budget)?, 0.01 / fade);
-            level.cap_step(aim.duration / (self.descent.point.stages() * hold) as f64);
+            level.cap_step(aim.duration / (level.stages * hold) as f64);
             // Scaled so that the objective is about one a stage, whichever it is.
             let rate = motion.cost(aim.objective) / motion.duration();
             self.descent.press(&mut level, aim.objective, weight / rate.max(f64::MIN_POSITIVE));

@@ -47,9 +47,8 @@ macro_rules! specialised {
 }
 
 impl Policy {
-    /// Prepares to [`solve`](Self::solve) at `point`. `damping` weighs each column's step.
-    pub fn begin(&mut self, point: &Iterate, damping: &[F64s]) {
-        let (shape, stages) = (point.shape, point.stages());
+    /// Prepares to [`solve`](Self::solve) for so many `stages`. `damping` weighs each column's step.
+    pub fn begin(&mut self, shape: Shape, stages: usize, damping: &[F64s]) {
         let (nx, nv, cx, cz) = (shape.nx, shape.nv, shape.cx(), shape.cz());
         self.gains.resize(stages * nv * cx, F64s::default());
         self.steps.resize(stages * nv, 0.0);

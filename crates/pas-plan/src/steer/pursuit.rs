@@ -27,6 +27,8 @@ pub(super) struct Pursuit {
     /// C as `[position][state]`, and G⁺ as `[action][position]`.
     coast: Vec<f64>,
     pull: Vec<f64>,
+    /// G⁺ C, as `[action][state]`.
+    gain: Vec<f32>,
     /// The way covered in a stage at the robot's speed, and the stages that it takes to reach that speed.
     stride: f64,
     run_up: f32,
@@ -55,8 +57,12 @@ impl Pursuit {
             }
         }
         let pull = ridge(&|axis, j| effect[axis * nu + j], positions, nu, 1e-6 * dot(effect, effect));
+        let entry = |j: usize, i: usize| {
+            (0..positions).map(|axis| pull[j * positions + axis] * coast[axis * nx + i]).sum::<f64>()
+        };
+        let gain = (0..nu * nx).map(|at| entry(at / nx, at % nx) as f32).collect();
         let (stride, run_up) = (scales.speed * scales.stage, (scales.horizon / scales.stage) as f32);
-        Self { positions, coast, pull, stride, run_up, trail: Vec::with_capacity(2 * STAGES[1]) }
+        Self { positions, coast, pull, gain, stride, run_up, trail: Vec::with_capacity(2 * STAGES[1]) }
     }
 
     /// Sets the batch's length, its gain and one block of knots, to follow `route` from `seed`. `trim` is
@@ -75,11 +81,7 @@ impl Pursuit {
         batch.stages = ((strides as f64 / PACE) as usize + LEAD).clamp(STAGES[0], STAGES[1]);
         batch.knots = batch.stages / STAGES_PER_KNOT + 1;
         batch.values.resize(batch.knots * nu, F32s::default());
-        batch.gain.clear();
-        for pull in self.pull.chunks_exact(positions) {
-            let entry = |i| (0..positions).map(|axis| pull[axis] * self.coast[axis * nx + i]).sum::<f64>();
-            batch.gain.extend((0..nx).map(|i| entry(i) as f32));
-        }
+        batch.gain.clone_from(&self.gain);
 
         let drift: [f32; 3] = from_fn(|axis| {
             self.coast.chunks_exact(nx).nth(axis).map_or(0.0, |coast| (dot(coast, seed) - start[axis]) as f32)

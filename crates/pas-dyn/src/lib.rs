@@ -9,15 +9,15 @@ mod robot;
 pub mod robots;
 mod rollouts;
 mod scalar;
-pub mod simd;
 mod spec;
 pub mod trace;
 mod trajectory;
-#[doc(hidden)]
-pub mod vector;
 
 pub use error::ModelError;
 pub use model::{Model, wrap_angle};
+pub use pas_math::simd;
+#[doc(hidden)]
+pub use pas_math::{vector, vectorized};
 pub use robot::{Pose, Robot};
 pub use rollouts::Rollouts;
 pub use scalar::Scalar;

@@ -128,10 +128,11 @@ macro_rules! vectorized {
 
 /// The token of `S`, for constants that have no vector to take it from.
 ///
-/// Only the lane types call this. They are private, and reach a robot's equations only from inside
+/// Only the lane types may call this. They are private, and reach a robot's equations only from inside
 /// [`vectorized!`], which has found that the processor supports `S`.
+#[doc(hidden)]
 #[inline(always)]
-pub(crate) fn token<S: Simd>() -> S {
+pub fn token<S: Simd>() -> S {
     const { assert!(size_of::<S>() == 0) };
     // SAFETY: the token has no bytes, and what it stands for holds, as explained above.
     unsafe { std::mem::zeroed() }

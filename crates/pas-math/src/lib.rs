@@ -1,0 +1,5 @@
+#![doc = include_str!("../README.md")]
+
+pub mod simd;
+#[doc(hidden)]
+pub mod vector;

@@ -1,0 +1,4 @@
+#![doc = include_str!("../README.md")]
+
+#[doc(hidden)]
+pub mod outline;

@@ -83,6 +83,21 @@ impl InstructionSet {
             .collect()
     }
 
+    /// The widest level within this path that the processor has. A test can run a kernel on it without
+    /// disturbing other threads.
+    #[doc(hidden)]
+    #[inline]
+    pub fn level(self) -> Level {
+        let best = Level::new();
+        #[cfg(target_arch = "x86_64")]
+        match self {
+            Self::Baseline => return best.as_sse2().map_or(best, Level::Sse2),
+            Self::Avx2 => return best.as_avx2().map_or(best, Level::Avx2),
+            Self::Avx512 => {}
+        }
+        best
+    }
+
     /// Keeps the whole process to this path or a narrower one, for tests and benchmarks.
     pub fn limit(self) {
         LIMIT.store(self as u8, Ordering::Relaxed);
@@ -93,14 +108,11 @@ impl InstructionSet {
 #[doc(hidden)]
 #[inline]
 pub fn level() -> Level {
-    let best = Level::new();
-    #[cfg(target_arch = "x86_64")]
     match LIMIT.load(Ordering::Relaxed) {
-        0 => return best.as_sse2().map_or(best, Level::Sse2),
-        1 => return best.as_avx2().map_or(best, Level::Avx2),
-        _ => {}
+        0 => InstructionSet::Baseline.level(),
+        1 => InstructionSet::Avx2.level(),
+        _ => InstructionSet::Avx512.level(),
     }
-    best
 }
 
 /// Runs `$body` compiled for the chosen instruction set, with `$simd` as its token.
@@ -110,9 +122,12 @@ pub fn level() -> Level {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! vectorized {
-    ($simd:ident => $body:expr) => {{
+    ($simd:ident => $body:expr) => {
+        $crate::vectorized!(on $crate::simd::level(), $simd => $body)
+    };
+    (on $level:expr, $simd:ident => $body:expr) => {{
         use $crate::simd::fearless_simd as library;
-        let level = $crate::simd::level();
+        let level = $level;
         #[cfg(target_arch = "x86_64")]
         let result = match (level, level.as_sse2()) {
             (library::Level::Avx512($simd), _) => library::Simd::vectorize($simd, #[inline(always)] || $body),

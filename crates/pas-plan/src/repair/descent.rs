@@ -10,9 +10,9 @@ use super::level::Level;
 use super::matrix::at_mut;
 use super::riccati::Policy;
 use super::shooting::{self, Shot};
-use crate::budget::Budget;
-use crate::guess::Guess;
-use crate::{Objective, Problem};
+use crate::options::{Budget, Objective};
+use crate::problem::Problem;
+use crate::repair::Guess;
 
 /// The current point, and the buffers to improve it with.
 #[derive(Default)]
@@ -27,7 +27,7 @@ pub(super) struct Descent {
     /// The latest violations.
     recent: [f64; 3],
     policy: Policy,
-    pub chores: Chores,
+    chores: Chores,
     weights: Vec<F64s>,
 }
 
@@ -47,7 +47,7 @@ impl Descent {
         });
         point.resize(level.shape, stages);
         (self.recent, self.anchor) = ([0.0; 3], 0.0);
-        self.chores.enter(problem, level, budget);
+
         self.trial.resize(level.shape, stages);
         self.evaluate(problem, level, None, budget);
         self.accept();
@@ -83,7 +83,7 @@ impl Descent {
     }
 
     /// Finds the step from the current point.
-    pub fn aim(&mut self, problem: &Problem, level: &Level, budget: &Budget) {
+    pub fn aim(&mut self, problem: &Problem, level: &Level) {
         self.weights.clear();
         self.weights.extend(level.damping.iter().map(|row| F64s(row.0.map(|weight| weight * self.damping))));
         for column in 0..level.positions {
@@ -100,7 +100,7 @@ impl Descent {
             }
         }
         self.policy.begin(level.shape, level.stages, &self.weights);
-        self.chores.linearize_backwards(problem, level, &self.point, budget, |stages, jacobians| {
+        self.chores.linearize_backwards(problem, level, &self.point, |stages, jacobians| {
             self.policy.solve(&self.point, (stages, jacobians), &self.weights, &level.limits);
         });
     }

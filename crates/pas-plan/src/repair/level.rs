@@ -4,8 +4,8 @@ use pas_dyn::simd::F64s;
 
 use super::iterate::Shape;
 use super::matrix::at_mut;
-use crate::scales::Scales;
-use crate::{Objective, Problem};
+use crate::options::Objective;
+use crate::problem::{Problem, Scales};
 
 /// How far a free phase may shrink and stretch a stage.
 pub(super) const SHORTEST_STEP: f64 = 0.3;

@@ -6,6 +6,7 @@
 
 mod chores;
 mod descent;
+mod guess;
 mod iterate;
 mod level;
 mod matrix;
@@ -19,12 +20,11 @@ mod tests;
 
 use pas_dyn::Trajectory;
 
-use crate::budget::Budget;
-use crate::check::{accepted, verified};
-use crate::guess::Guess;
-use crate::scales::Scales;
-use crate::{Objective, Problem};
+use crate::options::{Budget, Objective};
+use crate::problem::{Problem, Scales};
+use crate::verify::{accepted, verified};
 use descent::Descent;
+pub(crate) use guess::Guess;
 use level::{Level, Phase};
 pub(crate) use polish::Aim;
 use stall::Stall;
@@ -51,10 +51,6 @@ impl<'a> Repair<'a> {
         Self { problem, scales, descent: Descent::default(), iterations: 0 }
     }
 
-    pub fn problem(&self) -> &'a Problem {
-        self.problem
-    }
-
     /// A verified plan near `guess` if it finds one, and the iterations that it took.
     pub fn run(&mut self, guess: &Guess, budget: &Budget) -> (Option<Trajectory>, usize) {
         self.iterations = 0;
@@ -67,9 +63,7 @@ impl<'a> Repair<'a> {
         }
         let plan =
             plan.or_else(|| self.free_time(guess, budget).and_then(|motion| self.finish(motion, budget)));
-        if plan.is_none() {
-            self.descent.chores.dismiss(budget);
-        }
+
         (plan, self.iterations)
     }
 
@@ -87,7 +81,7 @@ impl<'a> Repair<'a> {
 
     fn iterate(&mut self, level: &Level, budget: &Budget) {
         self.iterations += 1;
-        self.descent.aim(self.problem, level, budget);
+        self.descent.aim(self.problem, level);
         self.descent.advance(self.problem, level, budget);
     }
 
@@ -176,7 +170,7 @@ impl<'a> Repair<'a> {
         let mut stall = Stall::of_violation();
         while stall.allows(self.descent.point.violation) && budget.allows() {
             self.iterations += 1;
-            self.descent.aim(self.problem, level, budget);
+            self.descent.aim(self.problem, level);
             let plan =
                 self.descent.roll_out(self.problem, level).and_then(|replay| accepted(self.problem, replay));
             if plan.is_some() || self.descent.point.violation < 1e-18 {

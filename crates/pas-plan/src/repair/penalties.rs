@@ -7,8 +7,8 @@ use pas_param::scene::{Contact, Placed};
 use super::iterate::Piece;
 use super::level::Level;
 use super::matrix::at_mut;
-use crate::Problem;
-use crate::budget::Budget;
+use crate::options::Budget;
+use crate::problem::Problem;
 
 const PIECES_PER_LOOK: usize = 4096;
 /// The contacts kept for a stage. A point cloud would otherwise outweigh a wall of the same shape.
@@ -37,13 +37,6 @@ impl Terms {
         self.list.clear();
         self.normals.clear();
         self.intrusion = 0.0;
-    }
-
-    /// Adds the terms of the stages that follow.
-    pub fn extend(&mut self, later: &Self) {
-        self.list.extend(&later.list);
-        self.normals.extend(&later.normals);
-        self.intrusion = self.intrusion.max(later.intrusion);
     }
 
     pub fn sum(&self) -> f64 {

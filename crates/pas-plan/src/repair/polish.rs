@@ -5,9 +5,8 @@ use pas_dyn::Trajectory;
 use super::Repair;
 use super::level::Phase;
 use super::stall::Stall;
-use crate::Objective;
-use crate::budget::Budget;
-use crate::guess::Guess;
+use crate::options::{Budget, Objective};
+use crate::repair::Guess;
 
 /// What a polish is after.
 #[derive(Clone, Copy)]

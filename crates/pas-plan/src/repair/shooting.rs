@@ -10,7 +10,7 @@ use super::iterate::{Iterate, Piece};
 use super::level::Level;
 use super::matrix::{at, at_mut};
 use super::riccati::Policy;
-use crate::Problem;
+use crate::problem::Problem;
 
 /// A row over the state.
 type Row = [F64s; MAX_COMPONENTS / F64s::LANES];

@@ -7,8 +7,10 @@ use pas_dyn::vectorized;
 
 use super::matrix::{at, at_mut, invert};
 use super::*;
-use crate::budget::Clock;
-use crate::{Coordinate, Goal, Model, Options, Robot, Scalar, Scene, Spec};
+use crate::options::{Clock, Options};
+use crate::problem::Goal;
+use pas_dyn::{Coordinate, Model, Robot, Scalar, Spec};
+use pas_param::Scene;
 
 /// Masses in a row, joined by springs, with a force on each of the first few.
 struct Springs<const NX: usize, const NU: usize>;

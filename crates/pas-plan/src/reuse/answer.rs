@@ -5,17 +5,17 @@ use std::time::Duration;
 use pas_dyn::{MAX_COMPONENTS, Trajectory};
 use pas_solve::dense::{add_scaled, dot};
 
+use super::Replan;
 use super::optimizer::Optimizer;
-use super::{NotInSet, Replan, ReuseError};
-use crate::budget::{Budget, Clock};
-use crate::check::{accepted, verified};
-use crate::guess::Guess;
-use crate::repair::Repair;
-use crate::scales::Scales;
-use crate::{Options, Problem, Solution, Stats};
+use crate::options::{Budget, Clock, Options};
+use crate::plan::Solution;
+use crate::problem::{Problem, Scales};
+use crate::repair::{Guess, Repair};
+use crate::search::Stats;
+use crate::sets::plan::MOST_CUTS;
+use crate::sets::{NotInSet, ReuseError};
+use crate::verify::{accepted, verified};
 
-/// How many optima a query cuts off before it gives up.
-pub(super) const MOST_CUTS: usize = 16;
 /// After this many cuts, each further one also draws a cost's optimum towards the plan.
 const CUTS_BEFORE_RETREAT: usize = 3;
 /// How often a cost's optimum is drawn towards the plan because its corrections did not settle.

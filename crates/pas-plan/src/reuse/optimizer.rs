@@ -8,10 +8,11 @@ use pas_param::{ActionSet, SetError};
 use pas_solve::Limits;
 use pas_trust::Cut;
 
+use super::Cost;
 use super::cost::Bowl;
-use super::{Cost, NotInSet};
-use crate::composed::condensed::{Condensed, Terms};
-use crate::{ComposedSet, Problem, QueryError, Workspace};
+use crate::problem::Problem;
+use crate::sets::composed::condensed::{Condensed, Terms};
+use crate::sets::{ComposedSet, NotInSet, QueryError, Workspace};
 
 /// The share of the goal's box that a query aims within. The rest is for what the linear model misses.
 const AIM_IF_LINEAR: f64 = 0.99;
@@ -23,18 +24,6 @@ const CEILING: f64 = 10.0;
 /// Past this many times their room, the knots that were held still have to move, and are better set free.
 const CEILING_IF_EASED: f64 = 1e3;
 const ITERATIONS_PER_COORDINATE: usize = 8;
-
-/// The half-widths of a box inside the goal, infinite for a free component.
-pub(super) fn goal_box(problem: &Problem) -> Vec<f64> {
-    let (model, goal) = (problem.model(), problem.goal());
-    let weights = || (0..model.states()).map(|i| goal.weight(model, i));
-    // This is the goal's error at the corner of the box whose weighted half-widths are all 1.
-    let corner = match (&goal.weights, &model.spec().distance[..]) {
-        (None, groups @ [_, ..]) => groups.iter().map(|(group, _)| (group.len() as f64).sqrt()).sum(),
-        _ => (weights().filter(|&weight| weight > 0.0).count() as f64).sqrt(),
-    };
-    weights().map(|weight| goal.tolerance / (corner * weight)).collect()
-}
 
 /// How the QP is told about the goal.
 #[derive(Clone, Copy, PartialEq)]
@@ -86,7 +75,7 @@ impl<'a> Optimizer<'a> {
             && problem.goal_error(set.nominal().end()) <= problem.goal().tolerance;
         let attempt = if bowl.is_some() { FIRST_WITH_FREE_KNOTS } else { usize::from(!unchanged) };
         let (goal_box, mut workspace, active) =
-            (goal_box(problem), SPARE.take().unwrap_or_default(), Vec::new());
+            (problem.goal().inner_box(model), SPARE.take().unwrap_or_default(), Vec::new());
         workspace
             .set_limits(Limits::default().with_iterations(100 + ITERATIONS_PER_COORDINATE * centre.len()));
         Ok(Self { problem, set, centre, bowl, goal_box, attempt, workspace, active })

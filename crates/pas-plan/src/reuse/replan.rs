@@ -8,8 +8,9 @@ use pas_param::{ActionSet, Scene, below};
 use super::answer::Answer;
 use super::detour::Detours;
 use super::optimizer::Optimizer;
-use super::{PlanSet, Query, Replan, ReuseError};
-use crate::Problem;
+use super::{Query, Replan};
+use crate::problem::Problem;
+use crate::sets::{NotInSet, PlanSet, ReuseError};
 
 impl PlanSet {
     /// A repaired and replayed plan for the changed problem, found within this set.
@@ -25,10 +26,10 @@ impl PlanSet {
         let problem = self.changed_problem(query)?;
         let set = if query.step == 0 { self.set.clone() } else { Arc::new(self.set.tail(query.step)?) };
         let answer =
-            |set| Answer::new(&problem, Optimizer::new(&problem, set, &query.cost)?, self.zeta_max).find();
+            |set| Answer::new(&problem, Optimizer::new(&problem, set, &query.cost)?, self.zeta_max()).find();
         let mut replan = match &query.obstacles[..] {
             [] => answer(set)?,
-            obstacles => around(&set, &Detours::new(&set, self.problem.scene(), obstacles)?, answer)?,
+            obstacles => around(&set, &Detours::new(&set, self.problem().scene(), obstacles)?, answer)?,
         };
         replan.solution.stats.elapsed = began.elapsed();
         Ok(replan)
@@ -36,15 +37,15 @@ impl PlanSet {
 
     fn changed_problem(&self, query: &Query) -> Result<Problem, ReuseError> {
         below("the step", query.step, self.plan().len() + 1)?;
-        let old = self.problem.scene();
+        let old = self.problem().scene();
         let scene = match &query.obstacles[..] {
             [] => old.clone(),
             added => Scene::new(old.min(), old.max(), old.margin(), [old.obstacles(), added].concat())?,
         };
         let start = query.start.as_deref().unwrap_or(self.plan().state(query.step));
-        let goal = query.goal.as_ref().unwrap_or(self.problem.goal()).clone();
-        let problem = Problem::new(self.problem.model().clone(), scene, start, goal)?;
-        Ok(match self.problem.name() {
+        let goal = query.goal.as_ref().unwrap_or(self.problem().goal()).clone();
+        let problem = Problem::new(self.problem().model().clone(), scene, start, goal)?;
+        Ok(match self.problem().name() {
             Some(name) => problem.with_name(name),
             None => problem,
         })
@@ -66,5 +67,5 @@ fn around(
             other => return other,
         }
     }
-    Err(reason.unwrap_or(super::NotInSet::Blocked).into())
+    Err(reason.unwrap_or(NotInSet::Blocked).into())
 }

@@ -1,0 +1,115 @@
+//! One call of the planner: the first plan, and then better ones.
+
+mod episodes;
+mod improve;
+mod solution;
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use rand::SeedableRng;
+
+use episodes::Episodes;
+pub use solution::Solution;
+
+use crate::options::{Budget, Clock, Options, PaperSettings, Preset, Rng, Stop};
+use crate::problem::{Problem, Scales};
+use crate::repair::Repair;
+use crate::search::fast::Fast;
+use crate::search::paper::Paper;
+use crate::search::{Context, Growth, NotFound, PlanError, Stats, grow};
+use crate::verify::verified;
+
+/// A search that has run this long takes more threads.
+const LONG_SEARCH: Duration = Duration::from_millis(5);
+
+/// Plans a motion from the problem's start to its goal.
+///
+/// # Errors
+/// [`PlanError::NotFound`] if the search ends without a plan, and the others if an option cannot be used.
+pub fn plan(problem: &Problem, options: &Options) -> Result<Solution, PlanError> {
+    let clock = Clock::start(options);
+    options.solver.check()?;
+    options.paper.as_ref().map_or(Ok(()), PaperSettings::check)?;
+    let at_goal = problem.goal_error(problem.start()) <= problem.goal().tolerance;
+    if let Some(no_motion) = at_goal.then(|| verified(problem, Vec::new())).flatten() {
+        let mut solution = Solution::new(problem, no_motion, &[]);
+        solution.stats.elapsed = clock.elapsed();
+        return Ok(solution);
+    }
+    let scales = tracing::trace_span!("scales").in_scope(|| Scales::of(problem));
+    Planner { context: Context { problem, options, scales: &scales }, clock: &clock }.best_plan()
+}
+
+/// How one episode ended.
+struct Outcome {
+    solution: Option<Solution>,
+    closest: f64,
+    stats: Stats,
+}
+
+/// One call of the planner.
+#[derive(Clone, Copy)]
+struct Planner<'a> {
+    context: Context<'a>,
+    clock: &'a Clock,
+}
+
+impl Planner<'_> {
+    /// Grows tree number `number`, whose random choices depend on that and the seed alone.
+    fn episode(&self, number: usize, budget: &Budget) -> Result<Outcome, PlanError> {
+        let Context { problem, options, scales } = self.context;
+        let mut rng = Rng::seed_from_u64(options.seed ^ (number as u64).wrapping_mul(0xD1B5_4A32_D192_ED03));
+        let mut repair = Repair::new(problem, scales);
+        let (Growth { plan, closest, stats }, record) = match options.preset {
+            Preset::Paper => {
+                let mut tree = Paper::new(self.context, budget.ends_at(), &mut rng);
+                (grow(&mut tree, &mut repair, &mut rng, budget)?, tree.into_record().map(Box::new))
+            }
+            Preset::Fast => {
+                (grow(&mut Fast::new(self.context, number, &mut rng), &mut repair, &mut rng, budget)?, None)
+            }
+        };
+        let solution =
+            plan.map(|(plan, joints)| Solution { paper: record, ..Solution::new(problem, plan, &joints) });
+        Ok(Outcome { solution, closest, stats })
+    }
+
+    fn best_plan(&self) -> Result<Solution, PlanError> {
+        let (Context { problem, options, .. }, first) = (self.context, self.first_plan()?);
+        self.clock.report(Some(options.objective.cost(problem.model(), first.trajectory())));
+        let mut solution = if options.improve.is_zero() { first } else { improve::run(self, first)? };
+        solution.stats.elapsed = self.clock.elapsed();
+        Ok(solution)
+    }
+
+    fn first_plan(&self) -> Result<Solution, PlanError> {
+        let Context { problem, options, .. } = self.context;
+        let trees = if options.preset == Preset::Paper { 1 } else { usize::MAX };
+        let deadline = options.timeout;
+        let (mut stats, mut closest, mut result) =
+            (Stats::default(), problem.goal_error(problem.start()), None);
+        let budget = Budget::new(self.clock, deadline);
+        Episodes { budget, numbers: 0..trees, threads: options.threads, alone_until: LONG_SEARCH }.run(
+            |number, budget| match self.episode(number, budget) {
+                fruitless @ Ok(Outcome { solution: None, .. }) => ControlFlow::Continue(fruitless),
+                decisive => ControlFlow::Break(decisive),
+            },
+            |outcome| {
+                result = outcome
+                    .map(|outcome| {
+                        stats.add(&outcome.stats);
+                        closest = closest.min(outcome.closest);
+                        outcome.solution
+                    })
+                    .transpose();
+            },
+        );
+        stats.elapsed = self.clock.elapsed();
+        let in_time = stats.elapsed < deadline && !options.cancel.is_cancelled();
+        let stop = if in_time { Stop::Expansions } else { self.clock.stop() };
+        let mut solution = result.unwrap_or_else(|| Err(NotFound { stop, closest, stats }.into()))?;
+        solution.stats = stats;
+        Ok(solution)
+    }
+}

@@ -1,0 +1,76 @@
+//! A verified plan, and what it took.
+
+use std::sync::OnceLock;
+
+use pas_dyn::Trajectory;
+
+use crate::problem::Problem;
+use crate::search::Stats;
+use crate::search::paper::PaperRecord;
+use crate::sets::{PlanSet, ReuseError};
+
+/// A plan whose replay through the true dynamics has passed.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(crate) problem: Problem,
+    pub(crate) trajectory: Trajectory,
+    pub(crate) boundaries: Vec<usize>,
+    pub(crate) stats: Stats,
+    pub(crate) paper: Option<Box<PaperRecord>>,
+    pub(super) set: OnceLock<Result<PlanSet, ReuseError>>,
+}
+
+impl Solution {
+    /// `joints` are where the segments meet, as shares of the duration.
+    pub(crate) fn new(problem: &Problem, trajectory: Trajectory, joints: &[f64]) -> Self {
+        let inner = joints.iter().map(|share| (share * trajectory.len() as f64).round() as usize);
+        let mut boundaries: Vec<_> = [0].into_iter().chain(inner).chain([trajectory.len()]).collect();
+        boundaries.dedup();
+        Self {
+            problem: problem.clone(),
+            trajectory,
+            boundaries,
+            stats: Stats::default(),
+            paper: None,
+            set: OnceLock::new(),
+        }
+    }
+
+    /// The problem that it solves.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The states and actions. Angles are not wrapped.
+    pub fn trajectory(&self) -> &Trajectory {
+        &self.trajectory
+    }
+
+    /// The plan's duration in seconds.
+    pub fn duration(&self) -> f64 {
+        self.trajectory.len() as f64 * self.problem.model().dt()
+    }
+
+    /// The steps at which the tree's segments begin and end, from 0 to the plan's length.
+    pub fn boundaries(&self) -> &[usize] {
+        &self.boundaries
+    }
+
+    /// The convex family of motions around the plan, which answers changed problems. It is built on first use.
+    ///
+    /// # Errors
+    /// If the robot's Jacobians along the plan are not finite.
+    pub fn set(&self) -> Result<&PlanSet, ReuseError> {
+        self.set.get_or_init(|| PlanSet::new(&self.problem, &self.trajectory)).as_ref().map_err(Clone::clone)
+    }
+
+    /// What the published algorithm found before repair, if the paper preset made this plan.
+    pub fn paper(&self) -> Option<&PaperRecord> {
+        self.paper.as_deref()
+    }
+
+    /// The work that it took.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+}

@@ -1,0 +1,289 @@
+//! A checked planning problem.
+
+mod error;
+mod goal;
+mod scales;
+
+use std::sync::Arc;
+
+use pas_dyn::{Kind, Model, wrap_angle};
+use pas_param::Scene;
+use pas_param::scene::Placed;
+
+pub use error::InputError;
+pub use goal::Goal;
+pub(crate) use scales::{Heading, Scales};
+
+/// How far a valid plan may be past a state bound, inside a margin, or from its own replay.
+/// Actions get a thousandth of it. The goal has its own tolerance.
+pub const TOLERANCE: f64 = 1e-6;
+
+/// A robot, a scene, a start and a goal that fit one another. Clones share their data.
+#[derive(Clone, Debug)]
+pub struct Problem(Arc<Data>);
+
+#[derive(Clone, Debug)]
+struct Data {
+    name: Option<String>,
+    model: Model,
+    scene: Scene,
+    start: Vec<f64>,
+    goal: Goal,
+    bounds: (Vec<f64>, Vec<f64>),
+    /// How far the start is past a bound or inside a margin, which is at most [`TOLERANCE`].
+    start_excess: f64,
+    target: Vec<f64>,
+    clearances: [f64; 2],
+}
+
+impl Problem {
+    /// The most steps in a plan.
+    pub const MAX_STEPS: usize = 100_000;
+
+    /// Checks the parts against one another, and scales quaternions to unit length.
+    ///
+    /// # Errors
+    /// If a length or a number is wrong, the start breaks a bound or touches an obstacle, or the goal
+    /// lies further than its tolerance outside the bounds or inside an obstacle.
+    pub fn new(model: Model, scene: Scene, start: &[f64], mut goal: Goal) -> Result<Self, InputError> {
+        let spec = model.spec();
+        if scene.dims() != spec.workspace_dims() {
+            let fix = format!("a {} needs {} numbers there", spec.name, spec.workspace_dims());
+            return Err(InputError::new("environment.min", scene.min(), fix));
+        }
+        if (spec.bodies.is_empty() || scene.dims() == 1) && !scene.obstacles().is_empty() {
+            let fix =
+                format!("remove the obstacles, since a {} has no body in the plane or in space", spec.name);
+            return Err(InputError::new("the number of environment.obstacles", scene.obstacles().len(), fix));
+        }
+        let start = state(&model, "start", start)?;
+        goal.state = state(&model, "goal", &goal.state)?;
+        if let Some(weights) = &goal.weights {
+            numbers(&model, "goal_weights", weights)?;
+            if weights.iter().any(|&weight| weight < 0.0) {
+                return Err(InputError::new(
+                    "goal_weights",
+                    weights,
+                    "use 0 for a free component, else a positive number",
+                ));
+            }
+        }
+        if !(goal.tolerance > 0.0 && goal.tolerance.is_finite()) {
+            return Err(InputError::new("goal_tolerance", goal.tolerance, "use a positive, finite number"));
+        }
+        let bounds = scene.state_bounds(&model);
+        let aim = |i: usize| match spec.states[i].kind {
+            Kind::Position if goal.weight(&model, i) == 0.0 => start[i],
+            Kind::Position | Kind::Plain => goal.state[i].max(bounds.0[i]).min(bounds.1[i]),
+            _ => goal.state[i],
+        };
+        let target = (0..start.len()).map(aim).collect();
+        let mut data = Data {
+            name: None,
+            model,
+            scene,
+            start,
+            goal,
+            bounds,
+            target,
+            start_excess: 0.0,
+            clearances: [0.0; 2],
+        };
+        data.start_excess = data.check_start()?;
+        data.check_goal()?;
+        data.clearances = [&data.start, &data.target].map(|x| data.clearance(x));
+        Ok(Self(Arc::new(data)))
+    }
+
+    /// Names the problem, for plots and logs.
+    #[must_use]
+    pub fn with_name(mut self, name: &str) -> Self {
+        Arc::make_mut(&mut self.0).name = Some(name.into());
+        self
+    }
+
+    /// The problem's name.
+    pub fn name(&self) -> Option<&str> {
+        self.0.name.as_deref()
+    }
+
+    /// The robot.
+    pub fn model(&self) -> &Model {
+        &self.0.model
+    }
+
+    /// The workspace and its obstacles.
+    pub fn scene(&self) -> &Scene {
+        &self.0.scene
+    }
+
+    /// The first state of every plan.
+    pub fn start(&self) -> &[f64] {
+        &self.0.start
+    }
+
+    /// Where a plan must end.
+    pub fn goal(&self) -> &Goal {
+        &self.0.goal
+    }
+
+    /// How far `state` is from the goal, to be compared with its tolerance. Infinite for a slice that
+    /// is not one state.
+    pub fn goal_error(&self, state: &[f64]) -> f64 {
+        if state.len() == self.model().states() {
+            self.goal().error(self.model(), state)
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// The lower and upper bounds on each state component.
+    pub(crate) fn bounds(&self) -> (&[f64], &[f64]) {
+        (&self.0.bounds.0, &self.0.bounds.1)
+    }
+
+    /// How far component `i` of `x` is past its bounds. Negative within them.
+    #[inline]
+    pub(crate) fn excess(&self, x: &[f64], i: usize) -> f64 {
+        self.0.excess(x, i)
+    }
+
+    /// A state to make for: the goal's, within the bounds, and staying put along a position left free.
+    pub(crate) fn target(&self) -> &[f64] {
+        &self.0.target
+    }
+
+    pub(crate) fn start_excess(&self) -> f64 {
+        self.0.start_excess
+    }
+
+    /// The least distance from any body in state `x` to an obstacle's margin.
+    pub(crate) fn clearance(&self, x: &[f64]) -> f64 {
+        self.0.clearance(x)
+    }
+
+    /// The least distance from any body to an obstacle's margin, at the start and at the goal.
+    pub(crate) fn clearances(&self) -> [f64; 2] {
+        self.0.clearances
+    }
+}
+
+impl Data {
+    #[inline]
+    fn excess(&self, x: &[f64], i: usize) -> f64 {
+        let (low, high) = (self.bounds.0[i], self.bounds.1[i]);
+        if self.model.spec().states[i].kind == Kind::Angle && (high - low).is_finite() {
+            return wrap_angle(x[i] - (low + high) / 2.0).abs() - (high - low) / 2.0;
+        }
+        (low - x[i]).max(x[i] - high)
+    }
+
+    fn nearest(&self, x: &[f64]) -> Option<(f64, usize)> {
+        let bodies = 0..self.model.spec().bodies.len();
+        bodies
+            .filter_map(|body| self.scene.clearance(&Placed::of(&self.model, x, body)))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    fn clearance(&self, x: &[f64]) -> f64 {
+        self.nearest(x).map_or(f64::INFINITY, |nearest| nearest.0)
+    }
+
+    fn past_bound(&self, key: &str, x: &[f64], i: usize) -> InputError {
+        let name = &self.model.spec().states[i].name;
+        InputError::new(
+            key,
+            x,
+            format!("its {name} must be within the bounds {} to {}", self.bounds.0[i], self.bounds.1[i]),
+        )
+    }
+
+    fn inside(key: &str, x: &[f64], (gap, obstacle): (f64, usize)) -> InputError {
+        let fix = format!(
+            "the robot is {:.3e} inside the margin of obstacle {obstacle} (counting from 0), so move one of them",
+            -gap
+        );
+        InputError::new(key, x, fix)
+    }
+
+    fn check_start(&self) -> Result<f64, InputError> {
+        let (x, mut worst) = (&self.start[..], 0.0_f64);
+        for i in 0..x.len() {
+            worst = worst.max(self.excess(x, i));
+            if worst > TOLERANCE {
+                return Err(self.past_bound("start", x, i));
+            }
+        }
+        for gap in &self.model.spec().angle_gaps {
+            worst = worst.max(wrap_angle(x[gap.first] - x[gap.second]).abs() - gap.max);
+            if worst > TOLERANCE {
+                let [first, second] = [gap.first, gap.second].map(|i| &self.model.spec().states[i].name);
+                return Err(InputError::new(
+                    "start",
+                    x,
+                    format!("keep {first} within {:.4} of {second}", gap.max),
+                ));
+            }
+        }
+        match self.nearest(x) {
+            Some(nearest) if -nearest.0 > TOLERANCE => Err(Self::inside("start", x, nearest)),
+            nearest => Ok(nearest.map_or(worst, |nearest| worst.max(-nearest.0))),
+        }
+    }
+
+    /// Refuses only a goal that no state within its tolerance can meet.
+    fn check_goal(&self) -> Result<(), InputError> {
+        let (x, spec) = (&self.goal.state[..], self.model.spec());
+        let weight = |i| self.goal.weight(&self.model, i);
+        if let Some(i) =
+            (0..x.len()).find(|&i| (self.excess(x, i) - TOLERANCE) * weight(i) > self.goal.tolerance)
+        {
+            return Err(self.past_bound("goal", x, i));
+        }
+        // Whatever its heading, a body centred on the position covers its inner ball.
+        let slack = self.goal.tolerance / (0..spec.positions()).map(weight).reduce(f64::min).unwrap_or(0.0);
+        for (number, body) in spec.bodies.iter().enumerate() {
+            let core =
+                Placed::new(pas_dyn::Body::Ball { radius: body.inner_radius() }, self.model.pose(x, number));
+            if self.model.is_centred(number)
+                && let Some(nearest) =
+                    self.scene.clearance(&core).filter(|nearest| -nearest.0 > slack + TOLERANCE)
+            {
+                return Err(Self::inside("goal", x, nearest));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn numbers(model: &Model, key: &str, values: &[f64]) -> Result<(), InputError> {
+    if values.len() != model.states() {
+        let names: Vec<_> = model.spec().states.iter().map(|c| c.name.as_str()).collect();
+        let fix = format!("a {} needs {} numbers: {}", model.spec().name, names.len(), names.join(", "));
+        return Err(InputError::new(key, &values[..values.len().min(64)], fix));
+    }
+    if !values.iter().all(|value| value.abs() <= Scene::MAX_MAGNITUDE) {
+        return Err(InputError::new(key, values, "use finite numbers within ±1e12"));
+    }
+    Ok(())
+}
+
+fn state(model: &Model, key: &str, values: &[f64]) -> Result<Vec<f64>, InputError> {
+    numbers(model, key, values)?;
+    let mut state = values.to_vec();
+    if let Some(first) = model.spec().quaternion() {
+        let length = state[first..first + 4].iter().map(|q| q * q).sum::<f64>().sqrt();
+        if (length - 1.0).abs() > 0.05 {
+            return Err(InputError::new(
+                key,
+                values,
+                format!("its quaternion has length {length:.3}, so scale it to 1"),
+            ));
+        }
+        // Scaling one that is already of unit length would change its last digits on every reload.
+        if (length - 1.0).abs() > 1e-15 {
+            state[first..first + 4].iter_mut().for_each(|q| *q /= length);
+        }
+    }
+    Ok(state)
+}

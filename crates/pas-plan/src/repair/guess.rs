@@ -1,0 +1,121 @@
+//! A rough motion: what a tree hands to repair.
+
+use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
+
+use crate::options::Objective;
+
+/// Stages of any duration whose states need not follow from their actions.
+///
+/// Angles and quaternions run on continuously from the first state.
+#[derive(Clone, Debug)]
+pub(crate) struct Guess {
+    model: Model,
+    states: Vec<f64>,
+    actions: Vec<f64>,
+    /// The time of each state.
+    times: Vec<f64>,
+    joints: Vec<f64>,
+    /// Whether the stages are whole steps. Repair then tries their actions as they stand, and then the
+    /// same duration, before it frees the time.
+    pub executable: bool,
+    /// Whether repair should also shorten it, which now and then loses a motion that it could have kept.
+    pub hurry: bool,
+}
+
+impl Guess {
+    pub fn new(model: &Model, start: &[f64]) -> Self {
+        let mut guess = Self {
+            model: model.clone(),
+            states: Vec::with_capacity(64 * start.len()),
+            actions: Vec::with_capacity(64 * model.actions()),
+            times: Vec::with_capacity(64),
+            joints: Vec::new(),
+            executable: false,
+            hurry: false,
+        };
+        guess.states.extend(start);
+        guess.times.push(0.0);
+        guess
+    }
+
+    /// A trajectory that is nearly a plan, with segments that meet at the steps `boundaries`.
+    pub fn from_trajectory(model: &Model, trajectory: &Trajectory, boundaries: &[usize]) -> Self {
+        let mut guess = Self { executable: true, ..Self::new(model, trajectory.state(0)) };
+        for k in 0..trajectory.len() {
+            guess.push(trajectory.action(k), model.dt(), trajectory.state(k + 1));
+            if boundaries.contains(&(k + 1)) {
+                guess.end_segment();
+            }
+        }
+        guess
+    }
+
+    /// Adds a stage that holds `action` for `duration` and ends at `state`.
+    pub fn push(&mut self, action: &[f64], duration: f64, state: &[f64]) {
+        let last = self.states.len() - state.len();
+        self.states.extend(state);
+        let (before, added) = self.states[last..].split_at_mut(state.len());
+        self.model.difference(state, before, added);
+        added.iter_mut().zip(before).for_each(|(added, before)| *added += *before);
+        self.actions.extend(action);
+        self.times.push(self.duration() + duration);
+    }
+
+    /// Marks the last state as the joint between two segments.
+    pub fn end_segment(&mut self) {
+        self.joints.push(self.duration());
+    }
+
+    /// Where the segments meet, as shares of the duration.
+    pub fn joints(&self) -> Vec<f64> {
+        self.joints.iter().map(|time| time / self.duration()).collect()
+    }
+
+    pub fn duration(&self) -> f64 {
+        self.times[self.times.len() - 1]
+    }
+
+    pub fn cost(&self, objective: Objective) -> f64 {
+        let stages = self.times.windows(2).zip(self.actions.chunks_exact(self.model.actions()));
+        stages.map(|(times, action)| (times[1] - times[0]) * objective.rate(action)).sum()
+    }
+
+    pub fn end(&self) -> &[f64] {
+        &self.states[self.states.len() - self.model.states()..]
+    }
+
+    /// The action of each step, if each stage lasts a whole number of steps.
+    pub fn step_actions(&self) -> Vec<f64> {
+        let mut actions = Vec::with_capacity(self.actions.len());
+        for (times, action) in self.times.windows(2).zip(self.actions.chunks_exact(self.model.actions())) {
+            for _ in 0..((times[1] - times[0]) / self.model.dt() + 0.5) as usize {
+                actions.extend(action);
+            }
+        }
+        actions
+    }
+
+    /// Cuts the motion into `stages` equal ones, and visits each one's mean action and last state.
+    pub fn resample(&self, stages: usize, mut visit: impl FnMut(&[f64], &[f64])) {
+        let (nx, nu, length) = (self.model.states(), self.model.actions(), self.duration() / stages as f64);
+        let (mut k, mut state, mut action) = (0, [0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
+        for stage in 0..stages {
+            let (from, to) = (stage as f64 * length, (stage + 1) as f64 * length);
+            action[..nu].fill(0.0);
+            loop {
+                let share = (self.times[k + 1].min(to) - self.times[k].max(from)) / length;
+                (0..nu).for_each(|j| action[j] += share * self.actions[k * nu + j]);
+                if self.times[k + 1] >= to || k + 2 == self.times.len() {
+                    break;
+                }
+                k += 1;
+            }
+            let along = (to - self.times[k]) / (self.times[k + 1] - self.times[k]);
+            for i in 0..nx {
+                let before = self.states[k * nx + i];
+                state[i] = before + along * (self.states[(k + 1) * nx + i] - before);
+            }
+            visit(&action[..nu], &state[..nx]);
+        }
+    }
+}

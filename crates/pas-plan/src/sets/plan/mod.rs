@@ -1,0 +1,163 @@
+//! The set that comes back with a plan.
+
+mod error;
+mod knots;
+mod points;
+mod saved;
+
+use std::sync::Arc;
+
+use pas_dyn::Trajectory;
+use pas_param::{ActionSet, SetOptions};
+use pas_trust::{Trust, TrustError, TrustOptions, TrustedSet};
+
+pub use error::{NotInSet, ReuseError};
+use knots::Knots;
+pub(crate) use points::MOST_CUTS;
+pub use points::Motion;
+pub use saved::SavedSet;
+
+use crate::problem::{InputError, Problem, TOLERANCE};
+use crate::sets::{ComposedSet, Export, QueryError, Reachable};
+use crate::verify::check;
+
+/// A convex family of motions around a verified plan, which is its γ = 0.
+///
+/// It keeps the problem's bounds and clears its obstacles. The start and the goal are left to each
+/// query, and the number of steps is the plan's. Every point that it returns has ζ ≤ ζmax, whatever
+/// its [`trust`](Self::trust) promises about the rest. Clones share their data.
+#[derive(Clone, Debug)]
+pub struct PlanSet {
+    problem: Problem,
+    pub(crate) set: Arc<ActionSet>,
+    /// The same set, from the plan's start.
+    composed: ComposedSet,
+    knots: Knots,
+    trust: Trust,
+    zeta_max: f64,
+}
+
+impl PlanSet {
+    /// The set around any planner's plan. [`Solution::set`](crate::Solution::set) builds the same.
+    ///
+    /// It has about 2 √N knots for N steps, more where an action leaves or meets a bound, and at most
+    /// 128 coefficients.
+    ///
+    /// # Errors
+    /// If `plan` is not valid for `problem`.
+    pub fn new(problem: &Problem, plan: &Trajectory) -> Result<Self, ReuseError> {
+        let nominal = replayed(problem, plan)?;
+        Self::around(problem, Knots::fitted(problem.model(), &nominal), nominal)
+    }
+
+    /// As [`new`](Self::new), with `knots` evenly spaced knots. More hold more motions, and queries take longer.
+    ///
+    /// # Errors
+    /// If `plan` is not valid for `problem`, or there are no knots or over 2,048 coefficients.
+    pub fn with_knots(problem: &Problem, plan: &Trajectory, knots: usize) -> Result<Self, ReuseError> {
+        Self::around(problem, Knots::even(problem.model(), knots, plan.len())?, replayed(problem, plan)?)
+    }
+
+    /// This set after `options.rounds` rounds of sampling and cutting, with `options.zeta_max` as its ζmax.
+    /// No rounds just change ζmax. The result promises nothing, unless it is exact.
+    ///
+    /// # Errors
+    /// If an option is out of range, or its back end fails.
+    pub fn cut(&self, options: &TrustOptions) -> Result<Self, ReuseError> {
+        self.refine(options, TrustedSet::cut)
+    }
+
+    /// This set, cut until it passes the test for `options.epsilon` and `options.delta`. See
+    /// [`trust`](Self::trust) for whether it did within `options.round_limit` rounds.
+    ///
+    /// # Errors
+    /// As [`cut`](Self::cut).
+    pub fn guarantee(&self, options: &TrustOptions) -> Result<Self, ReuseError> {
+        self.refine(options, TrustedSet::guarantee)
+    }
+
+    /// What the polytope as a whole promises. A nonlinear robot's set begins as [`Trust::Cut`], with no cuts
+    /// yet: each query makes the ones that it needs, and forgets them.
+    pub fn trust(&self) -> Trust {
+        self.trust
+    }
+
+    /// The largest dynamics defect ζ of any answer.
+    pub fn zeta_max(&self) -> f64 {
+        self.zeta_max
+    }
+
+    /// The problem that the plan solves.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The plan.
+    pub fn plan(&self) -> &Trajectory {
+        self.set.nominal()
+    }
+
+    /// The polytope in γ = (δx₀, η), with its maps.
+    pub fn action_set(&self) -> &ActionSet {
+        &self.set
+    }
+
+    /// The polytope and its maps written out, with δx₀ free. Whoever uses them for a nonlinear robot has
+    /// only [`trust`](Self::trust) to go by, so ask for the [`guarantee`](Self::guarantee) first.
+    pub fn export(&self) -> Export {
+        self.composed.export_with_free_start()
+    }
+
+    /// The states at `step` of the polytope's motions from the plan's start. ζ is not checked.
+    ///
+    /// # Errors
+    /// If the step does not exist.
+    pub fn reachable(&self, step: usize) -> Result<Reachable<'_>, QueryError> {
+        self.composed.reachable(step)
+    }
+
+    /// The states at `step` from which the polytope's motions end in the largest box inside the goal that
+    /// shares its tolerance evenly among the components. ζ is not checked.
+    ///
+    /// # Errors
+    /// If the step does not exist.
+    pub fn backward_reachable(&self, step: usize) -> Result<Reachable<'_>, QueryError> {
+        let weights: Vec<f64> =
+            self.problem.goal().inner_box(self.problem.model()).iter().map(|half| half.recip()).collect();
+        self.composed.backward_reachable(step, &self.problem.goal().state, &weights, 1.0)
+    }
+
+    fn around(problem: &Problem, knots: Knots, nominal: Trajectory) -> Result<Self, ReuseError> {
+        let (model, options) = (problem.model(), SetOptions::default().with_feedback(true));
+        let set = ActionSet::new(model, problem.scene(), nominal, &knots, &options)?;
+        let trust = if model.spec().linear { Trust::Exact } else { Trust::Cut };
+        Self::assemble(problem, knots, TrustedSet::from_parts(set, trust, TrustOptions::default().zeta_max)?)
+    }
+
+    fn refine(
+        &self,
+        options: &TrustOptions,
+        work: fn(ActionSet, &TrustOptions) -> Result<TrustedSet, TrustError>,
+    ) -> Result<Self, ReuseError> {
+        Self::assemble(&self.problem, self.knots.clone(), work(ActionSet::clone(&self.set), options)?)
+    }
+
+    fn assemble(problem: &Problem, knots: Knots, trusted: TrustedSet) -> Result<Self, ReuseError> {
+        let (trust, zeta_max, set) = (trusted.trust(), trusted.zeta_max(), Arc::new(trusted.into_set()));
+        let composed = ComposedSet::root(problem.model(), problem.start())?.append(set.clone())?;
+        Ok(Self { problem: problem.clone(), set, composed, knots, trust, zeta_max })
+    }
+}
+
+/// The replay of a valid plan. A plan from elsewhere may have its angles wrapped, and its replay does not.
+fn replayed(problem: &Problem, plan: &Trajectory) -> Result<Trajectory, InputError> {
+    if let Some(fault) = check(problem, plan, TOLERANCE)?.first() {
+        return Err(InputError::new(
+            "the plan",
+            format_args!("not valid for this problem"),
+            fault.to_string(),
+        ));
+    }
+    Ok(Trajectory::replay(problem.model(), problem.start(), plan.as_flat().1.into())
+        .expect("the check replayed it"))
+}

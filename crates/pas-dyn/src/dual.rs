@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use fearless_simd::{Simd, f64x8, prelude::*};
 
 use crate::lanes;
-use crate::scalar::{Scalar, sealed::Sealed};
+use crate::scalar::{Scalar, finite, sealed::Sealed};
 use crate::simd::{F64s, token};
 
 #[derive(Clone, Copy)]
@@ -125,5 +125,38 @@ impl<S: Simd, const C: usize> Scalar for Dual<S, C> {
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         if self.value >= other.value { self } else { other }
+    }
+    #[inline(always)]
+    fn ln(self) -> Self {
+        self.chain(self.value.ln(), finite(self.value.recip()))
+    }
+    #[inline(always)]
+    fn atan2(self, x: Self) -> Self {
+        let inverse = finite((self.value * self.value + x.value * x.value).recip());
+        self.chain_with(x, self.value.atan2(x.value), x.value * inverse, -self.value * inverse)
+    }
+    #[inline(always)]
+    fn powf(self, exponent: Self) -> Self {
+        let power = self.value.powf(exponent.value);
+        let by_base = finite(exponent.value * power / self.value);
+        self.chain_with(exponent, power, by_base, finite(power * self.value.ln()))
+    }
+    #[inline(always)]
+    fn round_ties_even(self) -> Self {
+        Self::from(self.value.round_ties_even())
+    }
+    #[inline(always)]
+    fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
+        if self.value < other.value { then } else { otherwise }
+    }
+    #[inline(always)]
+    fn sin_cos_of_four(angles: [Self; 4]) -> [(Self, Self); 4] {
+        let [a, b, c, d] = angles;
+        let [sin, cos] = lanes::sin_cos_of_four(token::<S>(), [a.value, b.value, c.value, d.value]);
+        let mut pairs = [(a, a); 4];
+        for i in 0..4 {
+            pairs[i] = (angles[i].chain(sin[i], cos[i]), angles[i].chain(cos[i], -sin[i]));
+        }
+        pairs
     }
 }

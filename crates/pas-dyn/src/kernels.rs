@@ -4,10 +4,16 @@ use fearless_simd::{Simd, f32x16, prelude::*};
 
 use crate::dual::Dual;
 use crate::lanes::{Doubles, Singles};
+use crate::robot::normalize;
 use crate::simd::{F32s, F64s};
-use crate::trace::{self, Program};
-use crate::{Kind, Pose, Robot, Rollouts, Scalar, Spec, vectorized};
+use crate::trace::{self, Program, Traced};
+use crate::{Integrator, Kind, Pose, Robot, Rollouts, Scalar, Spec, vectorized};
 
+/// The placement that every robot has: on the position coordinates, heading along the first angle.
+pub(crate) const CENTRED: usize = usize::MAX;
+
+/// What [`Model`](crate::Model)'s methods of the same names call. A `body` is a placement's number, or
+/// [`CENTRED`].
 pub(crate) trait Kernels: Send + Sync {
     fn step(&self, x: &[f64], u: &[f64], next: &mut [f64]);
     fn linearize(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64], jacobian: &mut [F64s]);
@@ -16,8 +22,10 @@ pub(crate) trait Kernels: Send + Sync {
     fn roll_out(&self, batch: &mut Rollouts);
     fn pose(&self, x: &[f64], body: usize) -> Pose;
     fn is_centred(&self, body: usize) -> bool;
-    fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose;
-    fn pose_lanes(&self, states: &[F32s], body: usize, poses: &mut [[F32s; 5]]);
+    fn pose_jacobian(&self, x: &[f64], body: usize, rows: usize, jacobian: &mut [f64]) -> Pose;
+    fn pose_lanes(&self, states: &[F32s], body: usize, turns: bool, poses: &mut [[F32s; 5]]);
+    fn half_axis_lanes(&self, states: &[F32s], body: usize, axes: &mut [[F32s; 3]]);
+    fn derivative(&self, x: &[f64], u: &[f64], rate: &mut [f64]);
     fn trace(&self) -> Program;
 }
 
@@ -26,6 +34,7 @@ pub(crate) struct Compiled<R, const NX: usize, const NU: usize> {
     spec: Spec,
     /// The state components that make the default pose: x, y, z and the heading.
     placed_by: [Option<usize>; 4],
+    quaternion: Option<usize>,
 }
 
 /// Builds an array without a closure, which would not inherit the caller's instruction set.
@@ -43,19 +52,34 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
     pub fn new(robot: R, spec: Spec) -> Self {
         let position = |axis| (axis < spec.positions()).then_some(axis);
         let heading = spec.states.iter().position(|c| c.kind == Kind::Angle);
-        Self { placed_by: [position(0), position(1), position(2), heading], robot, spec }
+        Self { placed_by: [position(0), position(1), position(2), heading], quaternion: spec.quaternion(), robot, spec }
+    }
+
+    /// The robot's step, after which RK4 scales a quaternion to unit length.
+    #[inline(always)]
+    fn advance<S: Scalar>(&self, x: [S; NX], u: [S; NU], dt: S) -> [S; NX] {
+        let mut next = self.robot.step(x, u, dt);
+        if const { matches!(R::INTEGRATOR, Integrator::Rk4) } {
+            // Fixed indices keep the state in registers.
+            for first in 0..NX.saturating_sub(3) {
+                if self.quaternion == Some(first) {
+                    normalize(&mut next[first..]);
+                }
+            }
+        }
+        next
     }
 
     #[inline(always)]
     fn place<S: Scalar>(&self, x: [S; NX], body: usize) -> Pose<S> {
-        if let Some(pose) = self.robot.place(x, body) {
+        if body != CENTRED && let Some(pose) = self.robot.place(x, body) {
             return pose;
         }
         let [px, py, pz, heading] = array!(4, |i| match self.placed_by[i] {
             Some(index) => x[index],
             None => S::from(0.0),
         });
-        Pose { position: [px, py, pz], heading }
+        Pose { heading, ..Pose::spatial(px, py, pz) }
     }
 
     /// Fills the Jacobian `C` chunks of eight columns at a time, or leaves it out if `C` is 0.
@@ -74,7 +98,7 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
             let mut state = array!(NX, |i| Dual::<S, C>::variable(x[i], i, first));
             let action = array!(NU, |j| Dual::variable(u[j], NX + j, first));
             for _ in 0..hold {
-                state = self.robot.step(state, action, Dual::variable(dt, NX + NU, first));
+                state = self.advance(state, action, Dual::variable(dt, NX + NU, first));
             }
             for i in 0..NX {
                 next[i] = state[i].value;
@@ -119,7 +143,7 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
                     Singles(u)
                 });
                 for _ in 0..*hold {
-                    x = self.robot.step(x, u, dt);
+                    x = self.advance(x, u, dt);
                 }
             }
         }
@@ -128,7 +152,7 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
 
 impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R, NX, NU> {
     fn step(&self, x: &[f64], u: &[f64], next: &mut [f64]) {
-        next[..NX].copy_from_slice(&self.robot.step(
+        next[..NX].copy_from_slice(&self.advance(
             array!(NX, |i| x[i]),
             array!(NU, |j| u[j]),
             self.spec.dt,
@@ -153,7 +177,7 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R,
         vectorized!(simd => {
             for ((x, u), next) in x.chunks_exact(NX).zip(u.chunks_exact(NU)).zip(next.chunks_exact_mut(NX)) {
                 let (x, u) = (array!(NX, |i| Doubles(x[i].load(simd))), array!(NU, |j| Doubles(u[j].load(simd))));
-                let stepped = self.robot.step(x, u, self.spec.dt.into());
+                let stepped = self.advance(x, u, self.spec.dt.into());
                 for i in 0..NX {
                     next[i].store(stepped[i].0);
                 }
@@ -170,28 +194,29 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R,
     }
 
     fn is_centred(&self, body: usize) -> bool {
-        self.robot.place([0.0; NX], body).is_none()
+        body == CENTRED || self.robot.place([0.0; NX], body).is_none()
     }
 
-    fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose {
+    fn pose_jacobian(&self, x: &[f64], body: usize, rows: usize, jacobian: &mut [f64]) -> Pose {
         #[inline(always)]
         fn variable<S: Simd>(_: S, value: f64, column: usize, chunk: usize) -> Dual<S, 1> {
             Dual::variable(value, column, chunk)
         }
-        let mut pose = Pose::default();
+        let mut values = [0.0; 7];
         vectorized!(simd => for chunk in 0..NX.div_ceil(8) {
-            let Pose { position: [px, py, pz], heading } = self.place(array!(NX, |i| variable(simd, x[i], i, chunk)), body);
-            pose = Pose { position: [px.value, py.value, pz.value], heading: heading.value };
+            let parts = self.place(array!(NX, |i| variable(simd, x[i], i, chunk)), body).parts();
             let columns = (NX - 8 * chunk).min(8);
-            for (row, part) in [px, py, pz, heading].iter().enumerate() {
-                jacobian[row * NX + 8 * chunk..][..columns].copy_from_slice(&part.slope[0].as_array()[..columns]);
+            for row in 0..7 {
+                values[row] = parts[row].value;
+                if row < 4 || row < rows {
+                    jacobian[row * NX + 8 * chunk..][..columns].copy_from_slice(&parts[row].slope[0].as_array()[..columns]);
+                }
             }
         });
-        pose
+        Pose::from_parts(values)
     }
 
-    fn pose_lanes(&self, states: &[F32s], body: usize, poses: &mut [[F32s; 5]]) {
-        let turns = self.spec.bodies[body].half_extents() != [0.0; 2];
+    fn pose_lanes(&self, states: &[F32s], body: usize, turns: bool, poses: &mut [[F32s; 5]]) {
         vectorized!(simd => for (x, out) in states.chunks_exact(NX).zip(poses.iter_mut()) {
             let pose = self.place(array!(NX, |i| Singles(x[i].load(simd))), body);
             for axis in 0..3 {
@@ -205,7 +230,23 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R,
         });
     }
 
+    fn half_axis_lanes(&self, states: &[F32s], body: usize, axes: &mut [[F32s; 3]]) {
+        vectorized!(simd => for (x, out) in states.chunks_exact(NX).zip(axes.iter_mut()) {
+            let pose = self.place(array!(NX, |i| Singles(x[i].load(simd))), body);
+            for axis in 0..3 {
+                out[axis].store(pose.half_axis[axis].0);
+            }
+        });
+    }
+
+    fn derivative(&self, x: &[f64], u: &[f64], rate: &mut [f64]) {
+        rate[..NX].copy_from_slice(&self.robot.derivative(array!(NX, |i| x[i]), array!(NU, |j| u[j])));
+    }
+
     fn trace(&self) -> Program {
-        trace::record(&self.robot)
+        trace::record_verbatim(|| {
+            let (x, u) = (std::array::from_fn(Traced::state), std::array::from_fn(Traced::action));
+            self.advance(x, u, Traced::dt()).to_vec()
+        })
     }
 }

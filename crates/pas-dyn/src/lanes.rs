@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_PI, PI};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::{Simd, f32x16, f64x2, f64x8, prelude::*};
+use fearless_simd::{Simd, f32x16, f64x2, f64x4, f64x8, prelude::*};
 
 use crate::scalar::{Scalar, sealed::Sealed};
 use crate::simd::token;
@@ -21,8 +21,8 @@ pub(crate) const fn series<const TERMS: usize>(offset: usize) -> [f64; TERMS] {
 }
 
 /// π in two parts. The first has few digits, so that its multiples are exact without FMA.
-const PI_HIGH: f64 = 3.140625;
-const PI_LOW: f64 = (PI - PI_HIGH) + 1.2246467991473532e-16;
+pub(crate) const PI_HIGH: f64 = 3.140625;
+pub(crate) const PI_LOW: f64 = (PI - PI_HIGH) + 1.2246467991473532e-16;
 
 /// The sine and cosine of one angle, as the lanes find them but with the two series side by side. Unlike
 /// a call to the C library, this leaves the caller's vectors in their registers.
@@ -48,6 +48,48 @@ pub(crate) fn sin_cos<S: Simd>(simd: S, angle: f64) -> (f64, f64) {
         power *= power;
     }
     (sums[2].mul_add(power, sums[1]).mul_add(power, sums[0]) * factor).to_array().into()
+}
+
+/// The sines and the cosines of four angles.
+#[inline(always)]
+pub(crate) fn sin_cos_of_four<S: Simd>(simd: S, angles: [f64; 4]) -> [[f64; 4]; 2] {
+    let angles = f64x4::load_array(simd, angles);
+    let half_turns = (angles * FRAC_1_PI).round_ties_even();
+    let rest = half_turns.mul_add(-PI_LOW, half_turns.mul_add(-PI_HIGH, angles));
+    let sign = (half_turns * 0.5).round_ties_even().mul_add(-2.0, half_turns).abs().mul_add(-2.0, 1.0);
+    let square = rest * rest;
+    let fourth = square * square;
+    let mut sums = [rest * sign, sign];
+    for (sum, terms) in sums.iter_mut().zip(const { [series::<12>(1), series::<12>(0)] }) {
+        let mut series = square.mul_add(terms[11], terms[10]);
+        for i in (0..5).rev() {
+            series = series.mul_add(fourth, square.mul_add(terms[2 * i + 1], terms[2 * i]));
+        }
+        *sum *= series;
+    }
+    [sums[0].to_array(), sums[1].to_array()]
+}
+
+/// The same in plain arithmetic, which rounds alike on every processor.
+#[inline(always)]
+pub(crate) fn portable_sin_cos(angles: [f64; 4]) -> [(f64, f64); 4] {
+    /// Adding this rounds to a whole number, whose parity is then the sum's last bit.
+    const SHIFT: f64 = 1.5 * (1_u64 << 52) as f64;
+    let (mut sin, mut cos) = ([0.0; 4], [0.0; 4]);
+    for lane in 0..4 {
+        let shifted = angles[lane] * FRAC_1_PI + SHIFT;
+        let half_turns = shifted - SHIFT;
+        let rest = angles[lane] - half_turns * PI_HIGH - half_turns * PI_LOW;
+        let sign = f64::from_bits(1.0_f64.to_bits() | shifted.to_bits() << 63);
+        let square = rest * rest;
+        let sum = |terms: [f64; 12]| {
+            let pair = |i: usize| square * terms[2 * i + 1] + terms[2 * i];
+            (0..5).rev().fold(pair(5), |sum, i| sum * (square * square) + pair(i))
+        };
+        sin[lane] = sum(const { series(1) }) * (rest * sign);
+        cos[lane] = sum(const { series(0) }) * sign;
+    }
+    std::array::from_fn(|lane| (sin[lane], cos[lane]))
 }
 
 macro_rules! operators {
@@ -124,6 +166,26 @@ macro_rules! lanes {
             #[inline(always)]
             fn max(self, other: Self) -> Self {
                 Self(self.0.max(other.0))
+            }
+            #[inline(always)]
+            fn ln(self) -> Self {
+                Self($vector::load_array(token(), self.0.to_array().map(<$element>::ln)))
+            }
+            #[inline(always)]
+            fn atan2(self, x: Self) -> Self {
+                Self($vector::load_array(token(), std::array::from_fn(|i| self.0[i].atan2(x.0[i]))))
+            }
+            #[inline(always)]
+            fn powf(self, exponent: Self) -> Self {
+                Self($vector::load_array(token(), std::array::from_fn(|i| self.0[i].powf(exponent.0[i]))))
+            }
+            #[inline(always)]
+            fn round_ties_even(self) -> Self {
+                Self(self.0.round_ties_even())
+            }
+            #[inline(always)]
+            fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
+                Self(self.0.simd_lt(other.0).select(then.0, otherwise.0))
             }
         }
     };

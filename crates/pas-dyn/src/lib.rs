@@ -1,7 +1,10 @@
 #![doc = include_str!("../README.md")]
 
+mod body;
+mod constraints;
 mod dual;
 mod error;
+mod function;
 mod kernels;
 mod lanes;
 mod model;
@@ -13,13 +16,16 @@ mod spec;
 pub mod trace;
 mod trajectory;
 
+pub use body::{Body, Corners};
+#[doc(hidden)]
+pub use constraints::Constraint;
 pub use error::ModelError;
 pub use model::{Model, wrap_angle};
 pub use pas_math::simd;
 #[doc(hidden)]
 pub use pas_math::{vector, vectorized};
-pub use robot::{Pose, Robot};
+pub use robot::{Integrator, Pose, Robot};
 pub use rollouts::Rollouts;
 pub use scalar::Scalar;
-pub use spec::{AngleGap, Body, Coordinate, Kind, MAX_COMPONENTS, Spec};
+pub use spec::{AngleGap, Coordinate, Kind, MAX_COMPONENTS, Spec};
 pub use trajectory::Trajectory;

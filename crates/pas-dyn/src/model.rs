@@ -3,11 +3,14 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
+use crate::constraints::{Constraint, Constraints};
+use crate::function::Function;
 use crate::kernels::{Compiled, Kernels};
+use crate::robot::normalize;
 use crate::simd::{F32s, F64s};
-use crate::trace::Program;
+use crate::trace::{Program, Traced, record};
 use crate::vector::dot;
-use crate::{Kind, MAX_COMPONENTS, ModelError, Pose, Robot, Rollouts, Spec};
+use crate::{Body, Kind, MAX_COMPONENTS, ModelError, Pose, Robot, Rollouts, Spec};
 
 /// The angle within ±π that is a whole number of turns from `angle`.
 #[inline]
@@ -22,6 +25,10 @@ pub fn wrap_angle(angle: f64) -> f64 {
 pub struct Model {
     kernels: Arc<dyn Kernels>,
     spec: Arc<Spec>,
+    constraints: Arc<Constraints>,
+    running_cost: Option<Arc<Function>>,
+    /// For each body, the kernels' placement.
+    placements: Arc<[usize]>,
 }
 
 impl std::fmt::Debug for Model {
@@ -38,7 +45,28 @@ impl Model {
     pub fn new<R: Robot<NX, NU>, const NX: usize, const NU: usize>(robot: R) -> Result<Self, ModelError> {
         let spec = robot.spec();
         spec.validate(NX, NU)?;
-        let model = Self { kernels: Arc::new(Compiled::new(robot, spec.clone())), spec: Arc::new(spec) };
+        if R::SUBSTEPS == 0 {
+            return Err(ModelError::invalid(format!("{} SUBSTEPS", spec.name), 0, "use 1 or more"));
+        }
+        let inputs = || (std::array::from_fn(Traced::state), std::array::from_fn(Traced::action));
+        let mut texts = Vec::new();
+        let constraints = record(|| {
+            let (x, u) = inputs();
+            let values;
+            (texts, values) = robot.constraints(x, u).into_iter().map(|(text, g)| (text.to_owned(), g)).unzip();
+            values
+        });
+        let cost = record(|| {
+            let (x, u) = inputs();
+            robot.running_cost(x, u).into_iter().collect()
+        });
+        let model = Self {
+            kernels: Arc::new(Compiled::new(robot, spec.clone())),
+            constraints: Arc::new(Constraints::new(&spec, &constraints, &texts)),
+            running_cost: (!cost.outputs.is_empty()).then(|| Arc::new(Function::new(cost, NX, NU))),
+            placements: (0..spec.bodies.len()).collect(),
+            spec: Arc::new(spec),
+        };
         if model.spec.linear && !model.trace().is_affine() {
             let key = format!("{} `linear`", model.spec.name);
             return Err(ModelError::invalid(key, true, "its step is not affine, so drop `with_linear_step`"));
@@ -149,24 +177,129 @@ impl Model {
     /// Where body number `body` is in state `x`.
     #[inline]
     pub fn pose(&self, x: &[f64], body: usize) -> Pose {
-        self.kernels.pose(x, body)
+        self.kernels.pose(x, self.placement(body))
     }
 
     /// Whether body number `body` has the default pose, centred on the position coordinates.
     pub fn is_centred(&self, body: usize) -> bool {
-        self.kernels.is_centred(body)
+        self.kernels.is_centred(self.placement(body))
     }
 
     /// The pose, and in `jacobian` four rows of derivatives by the state: x, y, z and the heading.
     #[inline]
     pub fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose {
-        self.kernels.pose_jacobian(x, body, jacobian)
+        self.kernels.pose_jacobian(x, self.placement(body), 4, jacobian)
     }
 
-    /// The pose in each of the lanes' states: x, y, z and, for a rectangle, its heading's cosine and sine.
+    /// The same with seven rows: the last three are the half axis's.
+    #[doc(hidden)]
+    #[inline]
+    pub fn pose_jacobian_with_axis(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose {
+        self.kernels.pose_jacobian(x, self.placement(body), 7, jacobian)
+    }
+
+    /// The pose in each of the lanes' states: x, y, z and, for a body with corners, its heading's cosine and sine.
     #[inline]
     pub fn pose_lanes(&self, states: &[F32s], body: usize, poses: &mut [[F32s; 5]]) {
-        self.kernels.pose_lanes(states, body, poses);
+        let turns = matches!(self.spec.bodies[body], Body::Rectangle { .. } | Body::Polygon { .. });
+        self.kernels.pose_lanes(states, self.placement(body), turns, poses);
+    }
+
+    /// A capsule's half axis in each of the lanes' states.
+    #[doc(hidden)]
+    #[inline]
+    pub fn half_axis_lanes(&self, states: &[F32s], body: usize, axes: &mut [[F32s; 3]]) {
+        self.kernels.half_axis_lanes(states, self.placement(body), axes);
+    }
+
+    #[inline]
+    fn placement(&self, body: usize) -> usize {
+        self.placements.get(body).copied().unwrap_or(body)
+    }
+
+    /// The rows of g(x, u) ≤ 0: the angle gaps', and then those of the robot's own constraints.
+    #[doc(hidden)]
+    #[inline]
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints.rows
+    }
+
+    /// The value of each row. At a last state, pass any action and skip the rows that use it.
+    #[doc(hidden)]
+    #[inline]
+    pub fn constraint_values(&self, x: &[f64], u: &[f64], values: &mut [f64]) {
+        self.constraints.function.values(x, u, values);
+    }
+
+    /// The values, and for each a row of derivatives by the state and then the action.
+    #[doc(hidden)]
+    #[inline]
+    pub fn constraint_jacobian(&self, x: &[f64], u: &[f64], values: &mut [f64], jacobian: &mut [f64]) {
+        self.constraints.function.jacobian(x, u, values, jacobian);
+    }
+
+    /// The values in one block of lanes.
+    #[doc(hidden)]
+    #[inline]
+    pub fn constraint_lanes(&self, x: &[F32s], u: &[F32s], values: &mut [F32s]) {
+        self.constraints.function.lanes(x, u, values);
+    }
+
+    /// Whether a plan costs more than its time.
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_running_cost(&self) -> bool {
+        self.running_cost.is_some()
+    }
+
+    /// The running cost, or 0 if there is none. A plan costs ∫ (1 + this) dt.
+    #[inline]
+    pub fn running_cost(&self, x: &[f64], u: &[f64]) -> f64 {
+        let mut value = [0.0];
+        if let Some(cost) = &self.running_cost {
+            cost.values(x, u, &mut value);
+        }
+        value[0]
+    }
+
+    /// The running cost, and its gradient by the state and then the action.
+    #[doc(hidden)]
+    #[inline]
+    pub fn running_cost_gradient(&self, x: &[f64], u: &[f64], gradient: &mut [f64]) -> f64 {
+        let mut value = [0.0];
+        match &self.running_cost {
+            Some(cost) => cost.jacobian(x, u, &mut value, gradient),
+            None => gradient[..self.states() + self.actions()].fill(0.0),
+        }
+        value[0]
+    }
+
+    /// The continuous dynamics, ẋ = f(x, u).
+    #[inline]
+    pub fn derivative(&self, x: &[f64], u: &[f64], rate: &mut [f64]) {
+        self.kernels.derivative(x, u, rate);
+    }
+
+    /// One `dt` of the continuous dynamics, by `substeps` steps of RK4.
+    #[doc(hidden)]
+    pub fn fine_step(&self, x: &[f64], u: &[f64], substeps: usize, next: &mut [f64]) {
+        let (n, h) = (self.states(), self.dt() / substeps as f64);
+        let [mut from, mut at, mut rate] = [[0.0; MAX_COMPONENTS]; 3];
+        next[..n].copy_from_slice(&x[..n]);
+        for _ in 0..substeps {
+            from[..n].copy_from_slice(&next[..n]);
+            at[..n].copy_from_slice(&next[..n]);
+            for (weight, ahead) in [(1.0, 0.5), (2.0, 0.5), (2.0, 1.0), (1.0, 0.0)] {
+                self.derivative(&at, u, &mut rate);
+                for i in 0..n {
+                    next[i] += weight * h / 6.0 * rate[i];
+                    at[i] = from[i] + ahead * h * rate[i];
+                }
+            }
+        }
+        if let Some(first) = self.spec.quaternion() {
+            normalize(&mut next[first..]);
+        }
     }
 
     /// The step as a straight-line program.

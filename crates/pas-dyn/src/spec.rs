@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::ModelError;
+use crate::{Body, ModelError};
 
 /// The most components in a state, and in an action.
 pub const MAX_COMPONENTS: usize = 64;
@@ -56,7 +56,8 @@ impl Coordinate {
         Self { kind: Kind::Angle, ..Self::free(name) }
     }
 
-    /// The four components of a unit quaternion. The robot's step must keep it of unit length.
+    /// The four components of a unit quaternion. [`Integrator::Rk4`](crate::Integrator::Rk4) keeps it of
+    /// unit length, and any other step must do so itself.
     pub fn quaternion() -> [Self; 4] {
         ["qx", "qy", "qz", "qw"].map(|name| Self { kind: Kind::Quaternion, ..Self::free(name) })
     }
@@ -65,58 +66,6 @@ impl Coordinate {
     #[must_use]
     pub fn within(self, min: f64, max: f64) -> Self {
         Self { min, max, ..self }
-    }
-}
-
-/// A rigid part of a robot that must stay clear of obstacles.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Body {
-    /// A disc in the plane or a sphere in space.
-    Ball {
-        /// Zero for a point.
-        radius: f64,
-    },
-    /// A rectangle in the plane.
-    Rectangle {
-        /// The full extent along the heading.
-        length: f64,
-        /// The full extent across the heading.
-        width: f64,
-    },
-}
-
-impl Body {
-    /// Half the length and width of the body's core, which [`rounding`](Self::rounding) surrounds.
-    #[inline]
-    pub fn half_extents(self) -> [f64; 2] {
-        match self {
-            Self::Ball { .. } => [0.0; 2],
-            Self::Rectangle { length, width } => [length / 2.0, width / 2.0],
-        }
-    }
-
-    /// How far the body extends beyond its core.
-    #[inline]
-    pub fn rounding(self) -> f64 {
-        match self {
-            Self::Ball { radius } => radius,
-            Self::Rectangle { .. } => 0.0,
-        }
-    }
-
-    /// The radius of the smallest ball about the centre that holds the body.
-    #[inline]
-    pub fn outer_radius(self) -> f64 {
-        let [length, width] = self.half_extents();
-        (length * length + width * width).sqrt() + self.rounding()
-    }
-
-    /// The radius of the largest ball about the centre that the body holds.
-    #[inline]
-    pub fn inner_radius(self) -> f64 {
-        let [length, width] = self.half_extents();
-        length.min(width) + self.rounding()
     }
 }
 
@@ -154,8 +103,10 @@ pub struct Spec {
     pub distance: Vec<(Range<usize>, f64)>,
     /// Whether the step is affine in the state and the action, so that its action sets are exact.
     pub linear: bool,
-    /// The values that a built-in robot was built with. Empty for a user's robot.
+    /// The values that a built-in robot or a model file was built with. Empty for a [`Robot`](crate::Robot).
     pub parameters: Vec<(String, f64)>,
+    /// The workspace's dimension, where the bodies move in more dimensions than there are positions.
+    pub workspace: Option<usize>,
 }
 
 impl Spec {
@@ -176,6 +127,7 @@ impl Spec {
             distance: Vec::new(),
             linear: false,
             parameters: Vec::new(),
+            workspace: None,
         }
     }
 
@@ -207,17 +159,25 @@ impl Spec {
         self
     }
 
+    /// Sets the [workspace](Self::workspace)'s dimension.
+    #[must_use]
+    pub fn with_workspace(mut self, dims: usize) -> Self {
+        self.workspace = Some(dims);
+        self
+    }
+
     /// How many position coordinates the state starts with.
     pub fn positions(&self) -> usize {
         self.states.iter().take_while(|c| c.kind == Kind::Position).count()
     }
 
-    /// The workspace's dimension: one for each position, or the plane for a robot on a fixed base.
+    /// The workspace's dimension. Unless it is set, there is one for each position, or the plane for a
+    /// robot on a fixed base.
     pub fn workspace_dims(&self) -> usize {
-        match self.positions() {
+        self.workspace.unwrap_or(match self.positions() {
             0 => 2,
             positions => positions,
-        }
+        })
     }
 
     /// The index of the quaternion's first component.
@@ -260,6 +220,8 @@ impl Spec {
         let positions = count(Kind::Position);
         let leading = positions == self.positions() && positions <= 3;
         require(leading, "position count", &positions, "put at most 3 positions, first in the state")?;
+        let dims = self.workspace_dims();
+        require((positions.max(1)..=3).contains(&dims), "workspace", &dims, "use 1 to 3 dimensions, and one for each position")?;
         let adjacent = self
             .states
             .iter()
@@ -277,8 +239,8 @@ impl Spec {
             let sized =
                 [length, width, body.rounding()].iter().all(|size| (0.0..f64::INFINITY).contains(size));
             require(sized, "body", body, "use finite sizes that are not negative")?;
-            let fits = self.workspace_dims() < 3 || matches!(body, Body::Ball { .. });
-            require(fits, "body", body, "cover a robot in space with balls")?;
+            let fits = self.workspace_dims() < 3 || matches!(body, Body::Ball { .. } | Body::Capsule { .. });
+            require(fits, "body", body, "cover a robot in space with balls and capsules")?;
         }
         for gap in &self.angle_gaps {
             let angle = |i: usize| self.states.get(i).is_some_and(|c| c.kind == Kind::Angle);

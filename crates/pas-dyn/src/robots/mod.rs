@@ -9,6 +9,7 @@ mod quadrotor;
 mod registry;
 mod rotor_with_pole;
 mod unicycles;
+mod vehicles;
 
 use registry::Parameters;
 pub use registry::{Entry, build};
@@ -32,5 +33,7 @@ pub fn all() -> &'static [Entry] {
         quadrotor::BY_TORQUES,
         integrators::FIRST_ORDER_BOX,
         integrators::SECOND_ORDER_BOX,
+        vehicles::ACKERMANN,
+        vehicles::DIFFERENTIAL_DRIVE,
     ]
 }

@@ -41,7 +41,7 @@ impl Entry {
                 return Err(ModelError::UnknownParameter { robot: self.name, name: name.into(), known });
             };
             let lowest = match name {
-                "gravity" | "pole_mass" => 0.0,
+                "gravity" | "pole_mass" | "front_overhang" | "rear_overhang" => 0.0,
                 _ if name.starts_with("min_") => -1e12,
                 _ => 1e-12,
             };

@@ -44,6 +44,7 @@ fn coordinate(Coordinate { name, min, max, .. }: &Coordinate) -> String {
 fn body(body: &Body) -> String {
     match *body {
         Body::Rectangle { length, width } => format!("a {length} × {width} m box"),
+        Body::Polygon { corners } => format!("a polygon through {corners:.4?}"),
         _ if body.outer_radius() == 0.0 => "a point".to_owned(),
         _ => format!("a ball of radius {} m", body.outer_radius()),
     }

@@ -2,7 +2,9 @@
 
 use std::ops::Deref;
 
-use crate::ModelError;
+use pas_geom::outline::convex_parts;
+
+use crate::{MAX_BODIES, ModelError};
 
 /// A part of a robot that must stay clear of obstacles.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,7 +60,8 @@ impl Corners {
         if area < 0.0 {
             corners.points[..points.len()].reverse();
         }
-        let bounds = |[a, b]: [[f64; 2]; 2]| a != b && points.iter().all(|&p| cross(a, b, p) >= -1e-9 * area.abs());
+        let bounds =
+            |[a, b]: [[f64; 2]; 2]| a != b && points.iter().all(|&p| cross(a, b, p) >= -1e-9 * area.abs());
         if area == 0.0 || !corners.edges().all(bounds) {
             return refuse("list the distinct corners of a convex shape, in order");
         }
@@ -100,6 +103,20 @@ impl std::fmt::Debug for Corners {
 }
 
 impl Body {
+    /// Convex polygons that cover exactly the inside of an outline. `key` names it in a complaint.
+    pub(crate) fn covering(key: &str, outline: &[[f64; 2]]) -> Result<Vec<Self>, ModelError> {
+        let refuse =
+            |fix: String| ModelError::Invalid { key: key.into(), value: "no usable outline".into(), fix };
+        let parts = convex_parts(outline).map_err(|error| refuse(format!("it {error}")))?;
+        if parts.len() > MAX_BODIES {
+            return Err(refuse(format!(
+                "its {} convex parts are over the limit of {MAX_BODIES}, so simplify it",
+                parts.len()
+            )));
+        }
+        parts.iter().map(|part| Ok(Self::Polygon { corners: Corners::new(part)? })).collect()
+    }
+
     /// Half the length and width of the box about the pose that holds the body's core, which
     /// [`rounding`](Self::rounding) surrounds. A capsule's length belongs to its pose, and is left out.
     #[inline]
@@ -107,9 +124,9 @@ impl Body {
         match self {
             Self::Ball { .. } | Self::Capsule { .. } => [0.0; 2],
             Self::Rectangle { length, width } => [length / 2.0, width / 2.0],
-            Self::Polygon { corners } => {
-                corners.iter().fold([0.0; 2], |[x, y], corner| [corner[0].abs().max(x), corner[1].abs().max(y)])
-            }
+            Self::Polygon { corners } => corners
+                .iter()
+                .fold([0.0; 2], |[x, y], corner| [corner[0].abs().max(x), corner[1].abs().max(y)]),
         }
     }
 

@@ -43,7 +43,10 @@ impl Constraints {
                 let text = format!("{first} within {} of {second}", gap.max);
                 let apart = x[gap.first] - x[gap.second];
                 let wrapped = apart - (apart / TAU).round_ties_even() * TAU;
-                add(wrapped.abs() - gap.max.min(TAU), Constraint { text, uses_action: false, angle_gap: Some(index) });
+                add(
+                    wrapped.abs() - gap.max.min(TAU),
+                    Constraint { text, uses_action: false, angle_gap: Some(index) },
+                );
             }
             let own = own.evaluate(&x, &u, Traced::dt()).into_iter().zip(own.uses_action());
             for ((value, uses_action), text) in own.zip(texts) {

@@ -52,7 +52,12 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
     pub fn new(robot: R, spec: Spec) -> Self {
         let position = |axis| (axis < spec.positions()).then_some(axis);
         let heading = spec.states.iter().position(|c| c.kind == Kind::Angle);
-        Self { placed_by: [position(0), position(1), position(2), heading], quaternion: spec.quaternion(), robot, spec }
+        Self {
+            placed_by: [position(0), position(1), position(2), heading],
+            quaternion: spec.quaternion(),
+            robot,
+            spec,
+        }
     }
 
     /// The robot's step, after which RK4 scales a quaternion to unit length.
@@ -72,7 +77,9 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
 
     #[inline(always)]
     fn place<S: Scalar>(&self, x: [S; NX], body: usize) -> Pose<S> {
-        if body != CENTRED && let Some(pose) = self.robot.place(x, body) {
+        if body != CENTRED
+            && let Some(pose) = self.robot.place(x, body)
+        {
             return pose;
         }
         let [px, py, pz, heading] = array!(4, |i| match self.placed_by[i] {
@@ -152,11 +159,7 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
 
 impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R, NX, NU> {
     fn step(&self, x: &[f64], u: &[f64], next: &mut [f64]) {
-        next[..NX].copy_from_slice(&self.advance(
-            array!(NX, |i| x[i]),
-            array!(NU, |j| u[j]),
-            self.spec.dt,
-        ));
+        next[..NX].copy_from_slice(&self.advance(array!(NX, |i| x[i]), array!(NU, |j| u[j]), self.spec.dt));
     }
 
     fn linearize(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64], jacobian: &mut [F64s]) {

@@ -20,6 +20,8 @@ pub use body::{Body, Corners};
 #[doc(hidden)]
 pub use constraints::Constraint;
 pub use error::ModelError;
+#[doc(hidden)]
+pub use model::Footprint;
 pub use model::{Model, wrap_angle};
 pub use pas_math::simd;
 #[doc(hidden)]
@@ -27,5 +29,5 @@ pub use pas_math::{vector, vectorized};
 pub use robot::{Integrator, Pose, Robot};
 pub use rollouts::Rollouts;
 pub use scalar::Scalar;
-pub use spec::{AngleGap, Coordinate, Kind, MAX_COMPONENTS, Spec};
+pub use spec::{AngleGap, Coordinate, Kind, MAX_BODIES, MAX_COMPONENTS, Spec};
 pub use trajectory::Trajectory;

@@ -7,6 +7,9 @@ use crate::{Body, ModelError};
 /// The most components in a state, and in an action.
 pub const MAX_COMPONENTS: usize = 64;
 
+/// The most bodies of a robot. Each convex part of an outline is one.
+pub const MAX_BODIES: usize = 256;
+
 /// What a state coordinate means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -221,7 +224,12 @@ impl Spec {
         let leading = positions == self.positions() && positions <= 3;
         require(leading, "position count", &positions, "put at most 3 positions, first in the state")?;
         let dims = self.workspace_dims();
-        require((positions.max(1)..=3).contains(&dims), "workspace", &dims, "use 1 to 3 dimensions, and one for each position")?;
+        require(
+            (positions.max(1)..=3).contains(&dims),
+            "workspace",
+            &dims,
+            "use 1 to 3 dimensions, and one for each position",
+        )?;
         let adjacent = self
             .states
             .iter()

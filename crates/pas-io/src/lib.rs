@@ -6,6 +6,7 @@ mod csv;
 mod error;
 mod input;
 pub mod limits;
+mod model;
 mod output;
 pub mod plot;
 mod problem;

@@ -5,7 +5,7 @@
 
 use std::fmt::Display;
 
-use pas_dyn::{Model, ModelError, robots};
+use pas_dyn::Model;
 use pas_param::{Obstacle, Scene};
 use pas_plan::{Goal, Problem};
 
@@ -13,11 +13,12 @@ use crate::error::{Error, Flaw};
 use crate::solution::names;
 use crate::text::{nearest, quoted};
 use crate::yaml::{Node, Tree};
-use crate::{Input, limits};
+use crate::{Input, limits, model};
 
 const TOP: &[&str] = &["format", "name", "environment", "robots"];
 const ENVIRONMENT: &[&str] = &["min", "max", "margin", "obstacles"];
-const ROBOT: &[&str] = &["type", "start", "goal", "goal_weights", "goal_tolerance", "parameters"];
+const ROBOT: &[&str] =
+    &["type", "start", "goal", "goal_weights", "goal_tolerance", "parameters", "radius", "footprint"];
 
 /// Reads a problem for one of the built-in robots, from YAML or JSON.
 ///
@@ -35,7 +36,7 @@ pub(crate) fn problem(root: &Node) -> Result<Problem, Flaw> {
     refuse_strays(root)?;
     let robot = robots.sole("robot")?;
     robot.only(ROBOT)?;
-    let model = model(&robot)?;
+    let model = model::read_robot(&robot)?;
     let scene = scene(root, &environment, &model)?;
     let meaning = format!("{} for {}", names(&model.spec().states), model.spec().name);
     let state = |node: Node| node.numbers(model.states(), &meaning);
@@ -73,24 +74,6 @@ fn refuse_strays(root: &Node) -> Result<(), Flaw> {
         );
     }
     Ok(())
-}
-
-fn model(robot: &Node) -> Result<Model, Flaw> {
-    let known = robots::all();
-    let names: Vec<_> = known.iter().map(|entry| entry.name).collect();
-    let entry = &known[robot.require("type")?.one_of("robot", &names)?];
-    let mut overrides = Vec::new();
-    let parameters = robot.get("parameters")?;
-    if let Some(parameters) = &parameters {
-        parameters.only(&entry.parameters.iter().map(|(name, _)| *name).collect::<Vec<_>>())?;
-        for (name, value) in parameters.entries()? {
-            overrides.push((name, value.number()?));
-        }
-    }
-    entry.build(&overrides).map_err(|error| match &error {
-        ModelError::Invalid { key, .. } => located([robot], key, &error),
-        _ => robot.locate(error),
-    })
 }
 
 fn scene(root: &Node, environment: &Node, model: &Model) -> Result<Scene, Flaw> {

@@ -6,7 +6,7 @@ use crate::text::{Exact, push_numbers};
 
 /// A problem file, in the JSON that is also YAML. It reads back to the same numbers.
 pub fn problem_json(problem: &Problem) -> String {
-    let (spec, scene, goal) = (problem.model().spec(), problem.scene(), problem.goal());
+    let (scene, goal) = (problem.scene(), problem.goal());
     let obstacles: Vec<_> =
         scene.obstacles().iter().map(|obstacle| format!("\n    {}", shape(obstacle))).collect();
     let environment = [
@@ -15,14 +15,12 @@ pub fn problem_json(problem: &Problem) -> String {
         ("margin", Exact(scene.margin()).to_string()),
         ("obstacles", format!("[{}]", obstacles.join(","))),
     ];
-    let parameters = spec.parameters.iter().map(|(name, value)| (name.as_str(), Exact(*value).to_string()));
-    let robot = [("type", text(&spec.name)), ("start", list(problem.start())), ("goal", list(&goal.state))]
+    let (kind, adjustments) = crate::model::robot_entries(problem.model());
+    let robot = [kind, ("start", list(problem.start())), ("goal", list(&goal.state))]
         .into_iter()
         .chain(goal.weights.as_deref().map(|weights| ("goal_weights", list(weights))))
-        .chain([
-            ("goal_tolerance", Exact(goal.tolerance).to_string()),
-            ("parameters", object(parameters, " ")),
-        ]);
+        .chain([("goal_tolerance", Exact(goal.tolerance).to_string())])
+        .chain(adjustments);
     let file = [("format", "1".to_owned())]
         .into_iter()
         .chain(problem.name().map(|name| ("name", text(name))))

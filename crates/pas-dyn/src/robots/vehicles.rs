@@ -25,13 +25,22 @@ pub const ACKERMANN: Entry = Entry {
     make: |p| {
         let (wheelbase, max_steering) = (p.get("wheelbase"), p.get("max_steering"));
         if max_steering >= FRAC_PI_2 {
-            return Err(ModelError::invalid("parameters.max_steering", max_steering, "use radians, below π/2"));
+            return Err(ModelError::invalid(
+                "parameters.max_steering",
+                max_steering,
+                "use radians, below π/2",
+            ));
         }
-        let (nose, tail, side) = (wheelbase + p.get("front_overhang"), -p.get("rear_overhang"), p.get("width") / 2.0);
+        let (nose, tail, side) =
+            (wheelbase + p.get("front_overhang"), -p.get("rear_overhang"), p.get("width") / 2.0);
         let corners = Corners::new(&[[nose, side], [tail, side], [tail, -side], [nose, -side]])?;
         let turning = [("steering", "max_steering"), ("steering_rate", "max_steering_rate")];
         let spec = spec(p, turning).with_body(Body::Polygon { corners });
-        Model::new(Ackermann { spec, per_wheelbase: wheelbase.recip(), max_lateral_acc: p.get("max_lateral_acc") })
+        Model::new(Ackermann {
+            spec,
+            per_wheelbase: wheelbase.recip(),
+            max_lateral_acc: p.get("max_lateral_acc"),
+        })
     },
 };
 
@@ -56,7 +65,8 @@ pub const DIFFERENTIAL_DRIVE: Entry = Entry {
 fn spec(p: &Parameters, turning: [(&str, &str); 2]) -> Spec {
     let [turn, turn_rate] = turning.map(|(name, limit)| Coordinate::symmetric(name, p.get(limit)));
     let speed = Coordinate::free("v").within(p.get("min_vel"), p.get("max_vel"));
-    let states = [Coordinate::position("x"), Coordinate::position("y"), Coordinate::angle("theta"), speed, turn];
+    let states =
+        [Coordinate::position("x"), Coordinate::position("y"), Coordinate::angle("theta"), speed, turn];
     Spec::new(p.robot, p.get("dt"), states, [Coordinate::symmetric("a", p.get("max_acc")), turn_rate])
 }
 

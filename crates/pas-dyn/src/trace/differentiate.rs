@@ -25,7 +25,9 @@ impl Program {
                         // Choosing, unlike weighing by 0 and 1, keeps out a slope that is not finite.
                         Op::Max(a, b) => values[a].if_less(values[b], of(b), of(a)),
                         Op::IfLess(a, b, c, d) => values[a].if_less(values[b], of(c), of(d)),
-                        _ => op.operands().zip(partials).fold(zero, |sum, (a, partial)| sum + of(a) * partial),
+                        _ => {
+                            op.operands().zip(partials).fold(zero, |sum, (a, partial)| sum + of(a) * partial)
+                        }
                     });
                 }
                 values.push(value);

@@ -48,12 +48,21 @@ impl Graph {
             Op::Sub(a, b) if let Op::Neg(b) = self.ops[b] => self.simplify(Op::Add(a, b)),
             Op::Neg(a) if let Op::Neg(a) = self.ops[a] => a,
             Op::Mul(a, b) if let Some(factor) = self.constant(b) => self.scale(a, factor),
-            Op::Div(a, b) if let Some(divisor) = self.constant(b) && divisor.recip().is_normal() => {
+            Op::Div(a, b)
+                if let Some(divisor) = self.constant(b)
+                    && divisor.recip().is_normal() =>
+            {
                 self.scale(a, divisor.recip())
             }
             Op::IfLess(_, _, then, otherwise) if then == otherwise => then,
-            Op::IfLess(a, b, then, otherwise) if let (Some(a), Some(b)) = (self.constant(a), self.constant(b)) => {
-                if a < b { then } else { otherwise }
+            Op::IfLess(a, b, then, otherwise)
+                if let (Some(a), Some(b)) = (self.constant(a), self.constant(b)) =>
+            {
+                if a < b {
+                    then
+                } else {
+                    otherwise
+                }
             }
             _ => self.insert(op),
         }
@@ -69,7 +78,10 @@ impl Graph {
             _ if factor == 0.0 => self.insert(Op::Constant(0.0)),
             _ if factor == 1.0 => a,
             Op::Neg(a) => self.scale(a, -factor),
-            Op::Mul(a, b) if let Some(inner) = self.constant(b) && (inner * factor).is_normal() => {
+            Op::Mul(a, b)
+                if let Some(inner) = self.constant(b)
+                    && (inner * factor).is_normal() =>
+            {
                 self.scale(a, inner * factor)
             }
             _ if factor == -1.0 => self.insert(Op::Neg(a)),

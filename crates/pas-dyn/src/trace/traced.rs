@@ -34,7 +34,7 @@ pub(crate) fn record(work: impl FnOnce() -> Vec<Traced>) -> Program {
 /// The same, but as written: its form does not depend on the values of its constants.
 pub(crate) fn record_verbatim(work: impl FnOnce() -> Vec<Traced>) -> Program {
     let (outputs, ops) = recording(false, work);
-    Traced::program(&ops, &outputs)
+    Program { ops, outputs: outputs.iter().map(|value| value.0).collect() }
 }
 
 /// A value of the current recording.

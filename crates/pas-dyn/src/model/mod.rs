@@ -1,5 +1,7 @@
 //! A checked robot, with its type erased.
 
+mod footprint;
+
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -11,6 +13,8 @@ use crate::simd::{F32s, F64s};
 use crate::trace::{Program, Traced, record};
 use crate::vector::dot;
 use crate::{Body, Kind, MAX_COMPONENTS, ModelError, Pose, Robot, Rollouts, Spec};
+
+pub use footprint::Footprint;
 
 /// The angle within ±π that is a whole number of turns from `angle`.
 #[inline]
@@ -29,6 +33,7 @@ pub struct Model {
     running_cost: Option<Arc<Function>>,
     /// For each body, the kernels' placement.
     placements: Arc<[usize]>,
+    footprint: Option<Arc<Footprint>>,
 }
 
 impl std::fmt::Debug for Model {
@@ -53,7 +58,8 @@ impl Model {
         let constraints = record(|| {
             let (x, u) = inputs();
             let values;
-            (texts, values) = robot.constraints(x, u).into_iter().map(|(text, g)| (text.to_owned(), g)).unzip();
+            (texts, values) =
+                robot.constraints(x, u).into_iter().map(|(text, g)| (text.to_owned(), g)).unzip();
             values
         });
         let cost = record(|| {
@@ -65,6 +71,7 @@ impl Model {
             constraints: Arc::new(Constraints::new(&spec, &constraints, &texts)),
             running_cost: (!cost.outputs.is_empty()).then(|| Arc::new(Function::new(cost, NX, NU))),
             placements: (0..spec.bodies.len()).collect(),
+            footprint: None,
             spec: Arc::new(spec),
         };
         if model.spec.linear && !model.trace().is_affine() {

@@ -8,6 +8,7 @@ use std::process::{Command, Output};
 use anyhow::{Context, Result, ensure};
 
 use crate::ptx::{LIBRARY_PATH, Toolkit, library_path};
+use crate::python::Python;
 use crate::workspace::{cargo, root};
 
 pub fn run(device: bool) -> Result<()> {
@@ -20,16 +21,11 @@ pub fn run(device: bool) -> Result<()> {
     if !device {
         build_stand_in(&folder)?;
     }
-    let mut tests = cargo(&["test", "-p", "pas-trust", "--features", "cuda", "--test", "trust"]);
-    tests
-        .args(["--", "--include-ignored", "cuda::"])
-        .env(LIBRARY_PATH, library_path(&[&folder, &toolkit.libraries])?);
-    let tested = tests.env("PAS_STAND_IN_POOLS", "1").output()?;
-    let complaints = String::from_utf8_lossy(&tested.stderr);
-    print!("{complaints}{}", String::from_utf8_lossy(&tested.stdout));
-    ensure!(tested.status.success(), "the CUDA tests failed");
-    // `cudarc` keeps quiet about errors in its destructors, but the stand-in does not.
-    ensure!(!complaints.contains("stand-in driver:"), "the stand-in driver saw a misuse");
+    compare("cuda::", &[&folder, &toolkit.libraries])?;
+    if !device {
+        compare("cuda::a_users_robot", &[&folder, &newest_compiler(&folder)?])?;
+        fs::remove_file(folder.join("libnvrtc.so"))?;
+    }
 
     fs::write(folder.join("problem.yaml"), PROBLEM)?;
     // NVRTC is left off this path: a built-in robot must need only the driver.
@@ -45,6 +41,27 @@ pub fn run(device: bool) -> Result<()> {
     }
     println!("SKIPPED: the same on a real GPU (cargo xtask test-cuda --device)");
     Ok(())
+}
+
+/// Runs those of pas-trust's comparisons with the processor that match `filter`.
+fn compare(filter: &str, libraries: &[&Path]) -> Result<()> {
+    // With the whole workspace's features, this is the binary that `cargo test --workspace` has built.
+    let mut tests = cargo(&["test", "--workspace", "--test", "trust", "--", "--include-ignored", filter]);
+    let tested = tests.env(LIBRARY_PATH, library_path(libraries)?).env("PAS_STAND_IN_POOLS", "1").output()?;
+    let complaints = String::from_utf8_lossy(&tested.stderr);
+    print!("{complaints}{}", String::from_utf8_lossy(&tested.stdout));
+    ensure!(tested.status.success(), "the CUDA tests failed");
+    // `cudarc` keeps quiet about errors in its destructors, but the stand-in does not.
+    ensure!(!complaints.contains("stand-in driver:"), "the stand-in driver saw a misuse");
+    Ok(())
+}
+
+/// Installs NVRTC 13, links it into `folder` under the name that the toolkit gives it, and returns its own folder.
+fn newest_compiler(folder: &Path) -> Result<PathBuf> {
+    let python = Python::with("cuda13", &["nvidia-cuda-nvrtc==13.0.88"])?;
+    let libraries = Path::new(&python.line("import nvidia; print(*nvidia.__path__)")?).join("cu13/lib");
+    fs::hard_link(libraries.join("libnvrtc.so.13"), folder.join("libnvrtc.so"))?;
+    Ok(libraries)
 }
 
 fn build_stand_in(folder: &Path) -> Result<()> {

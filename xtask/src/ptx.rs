@@ -1,4 +1,4 @@
-//! `build-ptx`: the built-in robots' CUDA source and PTX, and pas-trust's copy of them.
+//! `build-ptx`: the built-in robots' CUDA source and PTX, which pas-trust carries.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -12,12 +12,12 @@ use pas_trust::cuda::{RobotSource, compile};
 use crate::python::Python;
 use crate::workspace::root;
 
-/// Pinned, so that the PTX is the same wherever it is built. Its ISA 8.4 needs driver 550 or later.
-const WHEELS: [&str; 2] = ["nvidia-cuda-nvrtc-cu12==12.4.127", "nvidia-cuda-nvcc-cu12==12.4.131"];
+/// Pinned, so that the PTX is the same wherever it is built. Its ISA 8.0 loads on driver 525 or later.
+const WHEELS: [&str; 2] = ["nvidia-cuda-nvrtc-cu12==12.0.140", "nvidia-cuda-nvcc-cu12==12.0.140"];
 /// The oldest and the newest devices that this `ptxas` and the PTX have in common.
 const DEVICES: [&str; 2] = ["sm_60", "sm_90"];
 /// Everything in these folders is written here.
-const FOLDERS: [&str; 3] = ["cuda/robots", "cuda/ptx", PACKAGED];
+const FOLDERS: [&str; 2] = ["cuda/robots", PACKAGED];
 const PACKAGED: &str = "crates/pas-trust/generated";
 pub const LIBRARY_PATH: &str = "LD_LIBRARY_PATH";
 
@@ -99,6 +99,10 @@ fn generate(toolkit: &Toolkit) -> Result<BTreeMap<String, Vec<u8>>> {
     let (mut files, mut index) = (BTreeMap::new(), String::new());
     for (text, names) in forms {
         let (name, ptx) = (names[0], compile(&text, &kernels)?);
+        ensure!(
+            ptx.contains("\n.version 8.0\n"),
+            "the PTX of {name} needs a newer driver than the manual says"
+        );
         toolkit.assemble(name, &ptx)?;
         eprintln!("{:>4} kB of PTX for {}", ptx.len() / 1000, names.join(", "));
         index += &format!("    include_str!(\"{name}.ptx\"),\n");
@@ -106,7 +110,6 @@ fn generate(toolkit: &Toolkit) -> Result<BTreeMap<String, Vec<u8>>> {
             format!("cuda/robots/{name}.cuh"),
             format!("{notice}\n// For {}.\n{text}", names.join(", ")),
         );
-        files.insert(format!("cuda/ptx/{name}.ptx"), ptx.clone());
         files.insert(format!("{PACKAGED}/{name}.ptx"), ptx);
     }
     files.insert(format!("{PACKAGED}/index.rs"), format!("{notice}\n[\n{index}]\n"));

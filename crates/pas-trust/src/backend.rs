@@ -2,13 +2,13 @@
 
 use std::fmt;
 use std::str::FromStr;
-#[cfg(feature = "cuda")]
+#[cfg(feature = "cuda-any-version")]
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pas_dyn::{Model, Rollouts};
 use pas_param::ActionSet;
 
-#[cfg(feature = "cuda")]
+#[cfg(feature = "cuda-any-version")]
 use crate::cuda::Cuda;
 use crate::error::{check_bisections, check_zeta_max};
 use crate::stages::Stages;
@@ -19,7 +19,7 @@ use crate::{TrustError, lanes};
 /// Clones share one device, and may be used from any thread. It parses from `cpu` or `cuda`.
 #[derive(Clone, Default)]
 pub struct Backend {
-    #[cfg(feature = "cuda")]
+    #[cfg(feature = "cuda-any-version")]
     cuda: Option<Arc<Mutex<Cuda>>>,
 }
 
@@ -34,15 +34,15 @@ impl Backend {
     /// # Errors
     /// Without the `cuda` feature, a driver or a device.
     pub fn cuda() -> Result<Self, TrustError> {
-        #[cfg(feature = "cuda")]
+        #[cfg(feature = "cuda-any-version")]
         return Ok(Self { cuda: Some(Arc::new(Mutex::new(Cuda::open()?))) });
-        #[cfg(not(feature = "cuda"))]
+        #[cfg(not(feature = "cuda-any-version"))]
         Err(TrustError::CudaUnavailable("this build lacks it; build with `--features cuda`".into()))
     }
 
     /// `cpu` or `cuda`.
     pub fn name(&self) -> &'static str {
-        #[cfg(feature = "cuda")]
+        #[cfg(feature = "cuda-any-version")]
         if self.cuda.is_some() {
             return "cuda";
         }
@@ -55,7 +55,7 @@ impl Backend {
     /// If the batch does not fit the model, or the device fails.
     #[inline]
     pub fn roll_out(&self, model: &Model, batch: &mut Rollouts) -> Result<(), TrustError> {
-        #[cfg(feature = "cuda")]
+        #[cfg(feature = "cuda-any-version")]
         if let Some(mut device) = self.device() {
             return device.roll_out(model, batch);
         }
@@ -103,14 +103,14 @@ impl Backend {
         gammas: &[f64],
         bisection: Option<(f64, usize)>,
     ) -> Result<Vec<f64>, TrustError> {
-        #[cfg(feature = "cuda")]
+        #[cfg(feature = "cuda-any-version")]
         if let Some(mut device) = self.device() {
             return device.evaluate(stages, gammas, bisection);
         }
         Ok(lanes::evaluate(stages, gammas, bisection))
     }
 
-    #[cfg(feature = "cuda")]
+    #[cfg(feature = "cuda-any-version")]
     #[inline]
     fn device(&self) -> Option<MutexGuard<'_, Cuda>> {
         // Every batch rewrites the buffers, so a thread that panicked leaves nothing half done.

@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod backend;
-#[cfg(feature = "cuda")]
+#[cfg(feature = "cuda-any-version")]
 #[doc(hidden)]
 pub mod cuda;
 mod cutter;

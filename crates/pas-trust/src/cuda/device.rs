@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use cudarc::driver::{
-    CudaContext, CudaFunction, CudaSlice, CudaStream, DriverError, LaunchConfig, PushKernelArg, sys,
+    CudaContext, CudaFunction, CudaSlice, CudaStream, DriverError, LaunchConfig, PushKernelArg, result, sys,
 };
 use cudarc::nvrtc::Ptx;
 
@@ -37,6 +37,25 @@ pub(super) struct Device {
     output: CudaSlice<u8>,
     /// By the robot's source.
     kernels: HashMap<String, Vec<CudaFunction>>,
+    /// Set when the device is dropped. It is last, so that it outlives everything above.
+    callers_context: Option<CallersContext>,
+}
+
+/// Puts back the context that the thread had. `cudarc` leaves ours current, where the caller's own CUDA
+/// code would then run in it.
+struct CallersContext(usize);
+
+impl CallersContext {
+    fn keep() -> Result<Self, DriverError> {
+        Ok(Self(result::ctx::get_current()?.map_or(0, |context| context as usize)))
+    }
+}
+
+impl Drop for CallersContext {
+    fn drop(&mut self) {
+        // SAFETY: this is null or the handle that the driver gave this thread earlier in the same call.
+        let _ = unsafe { result::ctx::set_current(self.0 as sys::CUcontext) };
+    }
 }
 
 impl From<Failure> for TrustError {
@@ -70,12 +89,14 @@ impl Device {
     }
 
     fn connect() -> Result<Self, DriverError> {
+        result::init()?;
+        let _callers = CallersContext::keep()?;
         let context = CudaContext::new(0)?;
         // SAFETY: all work goes to one stream, which orders it without events.
         unsafe { context.disable_event_tracking() };
         let stream = context.default_stream();
         let (input, output) = (allocate(&stream, 1)?, allocate(&stream, 1)?);
-        Ok(Self { stream, input, output, kernels: HashMap::new() })
+        Ok(Self { stream, input, output, kernels: HashMap::new(), callers_context: None })
     }
 
     /// One upload, one launch with a thread for each member of the batch, and one download.
@@ -97,6 +118,7 @@ impl Device {
         if launch.sizes[0] == 0 {
             return Ok(());
         }
+        let _callers = CallersContext::keep().map_err(Failure)?;
         let function = self.function(launch)?;
         let (input, output) = (bytemuck::cast_slice(input), bytemuck::cast_slice_mut(output));
         // SAFETY: the caller's promise.
@@ -148,6 +170,7 @@ impl Device {
 impl Drop for Device {
     /// `cudarc` frees a buffer in whatever context the dropping thread has.
     fn drop(&mut self) {
+        self.callers_context = CallersContext::keep().ok();
         let context = self.stream.context();
         context.record_err(context.bind_to_thread());
     }

@@ -1,15 +1,29 @@
 //! A robot's PTX: carried in this package for the built-in robots, and else compiled by NVRTC.
 
+use std::ffi::c_int;
+
+use cudarc::nvrtc::result::NvrtcError;
 use cudarc::nvrtc::{self, CompileError, CompileOptions};
 
 use crate::TrustError;
 
-// `cargo xtask build-ptx` copies both from the repository's `cuda/`.
+const PASCAL: c_int = 60;
+
+// `cargo xtask build-ptx` writes both, from the repository's `cuda/`.
 const KERNELS: &str = include_str!("../../generated/kernels.cu");
 const CARRIED: &[&str] = &include!("../../generated/index.rs");
 
-/// Pascal. A driver compiles PTX for this or any later device.
-const ARCHITECTURE: &str = "compute_60";
+/// The oldest architecture, from Pascal on, that this NVRTC still takes: version 13 begins at Turing.
+/// A driver compiles PTX for that or any later device.
+fn architecture() -> Result<c_int, NvrtcError> {
+    let mut count = 0;
+    // SAFETY: the library is present, and writes one integer.
+    unsafe { nvrtc::sys::nvrtcGetNumSupportedArchs(&mut count) }.result()?;
+    let mut supported = vec![0; count as usize];
+    // SAFETY: it writes as many as it has just said.
+    unsafe { nvrtc::sys::nvrtcGetSupportedArchs(supported.as_mut_ptr()) }.result()?;
+    Ok(supported.into_iter().filter(|&architecture| architecture >= PASCAL).min().unwrap_or(PASCAL))
+}
 
 /// PTX starts by quoting the robot that it was built from, which is how it is found again.
 fn quote(robot: &str) -> String {
@@ -34,7 +48,9 @@ pub fn compile(robot: &str, kernels: &str) -> Result<String, TrustError> {
                 .into(),
         ));
     }
-    let options = CompileOptions { arch: Some(ARCHITECTURE), ..CompileOptions::default() };
+    let architecture = architecture().map_err(|error| TrustError::Cuda(format!("NVRTC says: {error}")))?;
+    let options = vec![format!("--gpu-architecture=compute_{architecture}")];
+    let options = CompileOptions { options, ..CompileOptions::default() };
     match nvrtc::compile_ptx_with_opts(format!("{robot}{kernels}"), options) {
         Ok(ptx) => Ok(quote(robot) + &ptx.to_src()),
         Err(CompileError::CompileError { log, .. }) => {

@@ -125,6 +125,22 @@ fn threads_share_one_device_and_any_of_them_may_drop_it() {
 }
 
 #[test]
+#[ignore = "needs a GPU or the stand-in driver: cargo xtask test-cuda"]
+fn the_thread_keeps_the_context_that_it_had() {
+    let current = || cudarc::driver::result::ctx::get_current().unwrap();
+    let visit = || {
+        let (cuda, opened) = (Backend::cuda().unwrap(), current());
+        compare_zeta(&cuda, &robots::build("cartpole", &[]).unwrap());
+        let used = current();
+        drop(cuda);
+        [opened, used, current()]
+    };
+    assert_eq!(visit(), [None; 3]);
+    let own = cudarc::driver::CudaContext::new(0).unwrap();
+    assert_eq!(visit(), [Some(own.cu_ctx()); 3]);
+}
+
+#[test]
 fn asking_for_cuda_gives_a_device_or_a_plain_error_and_never_the_processor() {
     match Backend::cuda() {
         Ok(backend) => assert_eq!(backend.name(), "cuda"),

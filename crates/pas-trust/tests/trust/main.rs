@@ -1,6 +1,6 @@
 //! Tests of the public interface.
 
-#[cfg(feature = "cuda")]
+#[cfg(feature = "cuda-any-version")]
 mod cuda;
 mod cuts;
 mod fixtures;

@@ -5,9 +5,11 @@ mod bench;
 mod cuda_tests;
 mod dynobench;
 mod fields;
+mod imports;
 mod ompl;
 mod ptx;
 mod python;
+mod release;
 mod scenes;
 mod simd_check;
 mod stats;
@@ -38,6 +40,10 @@ enum Task {
     SweepCartpole(sweep::Sweep),
     /// Run the paper's double-integrator experiments, beside its figures
     SweepLti(sweep::Sweep),
+    /// Check that no import circle spans two folders
+    CheckImports,
+    /// Check the libraries' interfaces against the release's, with cargo-semver-checks
+    CheckRelease,
     /// Check in the machine code that the batch kernels are vectorised
     CheckSimd,
     /// Test the CUDA path on a stand-in for the driver
@@ -58,6 +64,8 @@ fn main() -> anyhow::Result<()> {
         Task::BuildPtx { check } => ptx::run(check),
         Task::SweepCartpole(sweep) => sweep.run(sweep::cartpole::run),
         Task::SweepLti(sweep) => sweep.run(sweep::lti::run),
+        Task::CheckImports => imports::run(),
+        Task::CheckRelease => release::run(),
         Task::CheckSimd => simd_check::run(),
         Task::TestCuda { device } => cuda_tests::run(device),
         Task::Trust => trust::run_alone(),

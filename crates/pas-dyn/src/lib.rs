@@ -12,6 +12,7 @@ mod robot;
 pub mod robots;
 mod rollouts;
 mod scalar;
+mod scaled;
 mod spec;
 pub mod trace;
 mod trajectory;

@@ -3,9 +3,8 @@
 use pas_dyn::vector::add_scaled;
 use pas_dyn::{Model, Trajectory};
 
-use crate::constraints::{Room, action_room};
 use crate::error::finite;
-use crate::linearization::{Linearization, sized};
+use crate::linearization::Linearization;
 use crate::{ActionSet, SetError};
 
 /// The least room, as a share of half an action's range, that [`Lqr::sparing`] reckons with.
@@ -48,8 +47,7 @@ impl Lqr {
             return Err(SetError::NotPositive { what: "an action weight", value });
         }
         let least_room = if self.sparing { LEAST_ROOM_TO_TRACK } else { 1.0 };
-        let mut costs =
-            action_costs(model, &action_room(model, trajectory), &self.action_weights, least_room);
+        let mut costs = action_costs(model, trajectory, &self.action_weights, least_room);
         riccati(&linear, &self.state_weights, &mut costs)
     }
 }
@@ -59,7 +57,7 @@ pub(crate) fn stabilize(set: &ActionSet) -> Result<(Vec<f64>, Vec<f64>), SetErro
     let (nu, (state_scales, knot_scales)) = (set.linear.actions, set.scales().split_at(set.linear.states));
     let state_weights: Vec<f64> = state_scales.iter().map(|scale| scale.recip()).collect();
     let action_weights = Lqr::new(set.model()).action_weights;
-    let mut costs = action_costs(set.model(), &set.action_room, &action_weights, LEAST_ROOM_IN_A_SET);
+    let mut costs = action_costs(set.model(), set.nominal(), &action_weights, LEAST_ROOM_IN_A_SET);
     let gains = riccati(&set.linear, &state_weights, &mut costs)?;
 
     // Under its own gains the LQR cost is a sum over the steps of their L η alone, so the knots barely couple.
@@ -79,12 +77,12 @@ pub(crate) fn stabilize(set: &ActionSet) -> Result<(Vec<f64>, Vec<f64>), SetErro
 }
 
 /// (weight / share)² for each action of each step, where the share is of its scale that it has room to move.
-fn action_costs(model: &Model, room: &[Room], weights: &[f64], least_share: f64) -> Vec<f64> {
-    let scales = model.spec().actions.iter().map(|action| scale(action.min, action.max));
-    let cost = |(&[below, above], (scale, weight)): (&Room, (f64, &f64))| {
-        (weight / (below.min(above) / scale).max(least_share)).powi(2)
+fn action_costs(model: &Model, nominal: &Trajectory, weights: &[f64], least_share: f64) -> Vec<f64> {
+    let cost = |(u, (bounds, weight)): (&f64, (&pas_dyn::Coordinate, &f64))| {
+        let share = (u - bounds.min).min(bounds.max - u) / scale(bounds.min, bounds.max);
+        (weight / share.max(least_share)).powi(2)
     };
-    room.iter().zip(scales.zip(weights).cycle()).map(cost).collect()
+    nominal.as_flat().1.iter().zip(model.spec().actions.iter().zip(weights).cycle()).map(cost).collect()
 }
 
 /// Half the range, or 1 if it is unbounded or empty.
@@ -100,54 +98,8 @@ fn riccati(
     state_weights: &[f64],
     action_costs: &mut [f64],
 ) -> Result<Vec<f64>, SetError> {
-    let gains = sized!(linear, |nx, nu| sweep((nx, nu), linear, state_weights, action_costs));
+    let (nx, nu) = (linear.states, linear.actions);
+    let state_costs: Vec<f64> = state_weights.iter().map(|weight| weight * weight).collect();
+    let gains = pas_opt::lqr((nx, nu), |step| linear.jacobian(step, nx, nu), &state_costs, action_costs);
     finite("the LQR gains", &gains, gains.len()).map(|()| gains)
-}
-
-/// Each step eliminates the actions from the Hessian of its cost-to-go in (δx, δu), which leaves the next
-/// P in the states' block and −K in the actions' rows.
-#[inline(always)]
-fn sweep(
-    (nx, nu): (usize, usize),
-    linear: &Linearization,
-    state_weights: &[f64],
-    action_costs: &mut [f64],
-) -> Vec<f64> {
-    let width = nx + nu;
-    let mut gains = vec![0.0; linear.steps * nx * nu];
-    let (mut hessian, mut product) = (vec![0.0; width * width], vec![0.0; nx * width]);
-    let mut pivot = vec![0.0; width];
-    for (step, gain) in gains.chunks_exact_mut(nx * nu).enumerate().rev() {
-        let jacobian = linear.jacobian(step, nx, nu);
-        product.fill(0.0);
-        for (i, row) in product.chunks_exact_mut(width).enumerate() {
-            hessian[i * width + i] += state_weights[i] * state_weights[i];
-            for (l, source) in jacobian.chunks_exact(width).enumerate() {
-                add_scaled(row, 0.5 * (hessian[i * width + l] + hessian[l * width + i]), source);
-            }
-        }
-        hessian.fill(0.0);
-        for (i, row) in hessian.chunks_exact_mut(width).enumerate() {
-            for (l, source) in product.chunks_exact(width).enumerate() {
-                add_scaled(row, jacobian[l * width + i], source);
-            }
-        }
-        for (j, cost) in (nx..width).zip(&mut action_costs[step * nu..]) {
-            hessian[j * width + j] += *cost;
-            *cost = hessian[j * width + j];
-        }
-        for j in nx..width {
-            let row = &mut hessian[j * width..][..width];
-            let inverse = row[j].recip();
-            row.iter_mut().for_each(|entry| *entry *= inverse);
-            pivot.copy_from_slice(row);
-            for (_, row) in hessian.chunks_exact_mut(width).enumerate().filter(|&(i, _)| i != j) {
-                add_scaled(row, -row[j], &pivot);
-            }
-        }
-        for (out, row) in gain.chunks_exact_mut(nx).zip(hessian[nx * width..].chunks_exact(width)) {
-            add_scaled(out, -1.0, row);
-        }
-    }
-    gains
 }

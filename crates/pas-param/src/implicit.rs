@@ -4,13 +4,13 @@ use pas_dyn::MAX_COMPONENTS;
 use pas_dyn::vector::dot;
 
 use crate::ActionSet;
-use crate::constraints::Room;
 use crate::linearization::sized;
+use crate::rows::Room;
 
 /// The kernels of an [`ActionSet`], for the crates above. Like indexing, they panic on a short slice.
 ///
 /// Rows are numbered: two for each state component of each step, two for each action component,
-/// the halfspaces, and then the cuts. Deviations are flat, as in a trajectory.
+/// the halfspaces on the state, those on the action too, and then the cuts. Deviations are flat, as in a trajectory.
 #[derive(Clone, Copy, Debug)]
 pub struct Implicit<'a> {
     pub(crate) set: &'a ActionSet,
@@ -19,7 +19,7 @@ pub struct Implicit<'a> {
 impl<'a> Implicit<'a> {
     /// How many row numbers there are, absent bounds included.
     pub fn rows(self) -> usize {
-        self.first_rows()[2] + self.set.cuts.offsets.len()
+        self.first_rows()[3] + self.set.cuts.offsets.len()
     }
 
     /// [A B] at `step`, row-major and without the feedback.
@@ -80,8 +80,10 @@ impl<'a> Implicit<'a> {
 
     /// One number that changes when a bound or an obstacle's row does. The cuts are left out.
     pub fn digest(self) -> f64 {
-        let bounds = self.set.state_room.iter().chain(&self.set.action_room).flatten().copied();
-        let offsets = bounds.chain(self.set.halfspaces.iter().map(|(_, _, offset)| offset));
+        let bounds = self.set.rows.state_room.iter().chain(&self.set.rows.action_room).flatten().copied();
+        let offsets = bounds.chain(
+            self.set.rows.halfspaces.iter().chain(self.set.rows.mixed.iter()).map(|(_, _, offset)| offset),
+        );
         offsets.filter(|offset| offset.is_finite()).map(|offset| offset.abs().ln_1p()).sum()
     }
 
@@ -92,15 +94,18 @@ impl<'a> Implicit<'a> {
 
     /// The row that the rolled-out deviation breaks most, and by how much, if that is more than `least`.
     pub fn worst_row(self, eta: &[f64], states: &[f64], actions: &[f64], least: f64) -> Option<(usize, f64)> {
-        let (set, [first_action, first_halfspace, first_cut]) = (self.set, self.first_rows());
+        let (set, [first_action, first_halfspace, first_mixed, first_cut]) = (self.set, self.first_rows());
         let mut worst = Worst { row: usize::MAX, by: least };
-        worst.among_bounds(0, states, &set.state_room);
-        worst.among_bounds(first_action, actions, &set.action_room);
+        worst.among_bounds(0, states, &set.rows.state_room);
+        worst.among_bounds(first_action, actions, &set.rows.action_room);
         sized!(set.linear, |nx, _nu| {
-            for (index, (step, normal, offset)) in set.halfspaces.of_size(nx).enumerate() {
+            for (index, (step, normal, offset)) in set.rows.halfspaces.of_size(nx).enumerate() {
                 worst.offer(first_halfspace + index, dot(normal, &states[step * nx..][..nx]) - offset);
             }
         });
+        for (index, (step, normal, offset)) in set.rows.mixed.iter().enumerate() {
+            worst.offer(first_mixed + index, self.mixed_value(step, normal, states, actions) - offset);
+        }
         for (index, (normal, offset)) in set.cuts.rows().enumerate() {
             let (by_start, by_eta) = normal.split_at(set.linear.states);
             worst.offer(first_cut + index, dot(by_start, states) + dot(by_eta, eta) - offset);
@@ -111,25 +116,30 @@ impl<'a> Implicit<'a> {
     /// Writes a row's normal into `start` and `eta`, which arrive zeroed, and returns its offset.
     /// `states` and `actions` are the deviation at some γ₀, and the offset is for γ − γ₀.
     pub fn row(self, row: usize, at: (&[f64], &[f64], &[f64]), start: &mut [f64], eta: &mut [f64]) -> f64 {
-        let (set, [first_action, first_halfspace, first_cut]) = (self.set, self.first_rows());
+        let (set, [first_action, first_halfspace, first_mixed, first_cut]) = (self.set, self.first_rows());
         let ((at_eta, states, actions), nx, nu) = (at, set.linear.states, set.linear.actions);
         let (side, sign) = (row % 2, if row % 2 == 1 { 1.0 } else { -1.0 });
         let (step, offset) = if row < first_action {
             let index = row / 2;
             start[index % nx] = sign;
-            (index / nx, set.state_room[index][side] - sign * states[index])
+            (index / nx, set.rows.state_room[index][side] - sign * states[index])
         } else if row < first_halfspace {
             let (index, mut gradient) = ((row - first_action) / 2, [0.0; MAX_COMPONENTS]);
             gradient[index % nu] = sign;
             set.linear.pull_back_action((nx, nu), &set.basis, index / nu, &gradient[..nu], (start, eta));
             (
                 if set.linear.has_feedback() { index / nu } else { 0 },
-                set.action_room[index][side] - sign * actions[index],
+                set.rows.action_room[index][side] - sign * actions[index],
             )
-        } else if row < first_cut {
-            let (step, normal, offset) = set.halfspaces.get(row - first_halfspace);
+        } else if row < first_mixed {
+            let (step, normal, offset) = set.rows.halfspaces.get(row - first_halfspace);
             start.copy_from_slice(normal);
             (step, offset - dot(normal, &states[step * nx..]))
+        } else if row < first_cut {
+            let (step, normal, offset) = set.rows.mixed.get(row - first_mixed);
+            start.copy_from_slice(&normal[..nx]);
+            set.linear.pull_back_action((nx, nu), &set.basis, step, &normal[nx..], (start, eta));
+            (step, offset - self.mixed_value(step, normal, states, actions))
         } else {
             let normal = &set.cuts.normals[(row - first_cut) * set.dimension()..][..set.dimension()];
             start.copy_from_slice(&normal[..nx]);
@@ -140,11 +150,19 @@ impl<'a> Implicit<'a> {
         offset
     }
 
-    /// The numbers of the first action row, the first halfspace and the first cut.
-    fn first_rows(self) -> [usize; 3] {
-        let first_action = 2 * self.set.state_room.len();
-        let first_halfspace = first_action + 2 * self.set.action_room.len();
-        [first_action, first_halfspace, first_halfspace + self.set.halfspaces.len()]
+    /// `normal` · (δx, δu) at `step`.
+    fn mixed_value(self, step: usize, normal: &[f64], states: &[f64], actions: &[f64]) -> f64 {
+        let (by_state, by_action) = normal.split_at(self.set.linear.states);
+        dot(by_state, &states[step * by_state.len()..]) + dot(by_action, &actions[step * by_action.len()..])
+    }
+
+    /// The numbers of the first action row, the first halfspace of each kind and the first cut.
+    fn first_rows(self) -> [usize; 4] {
+        let rows = &self.set.rows;
+        let first_action = 2 * rows.state_room.len();
+        let first_halfspace = first_action + 2 * rows.action_room.len();
+        let first_mixed = first_halfspace + rows.halfspaces.len();
+        [first_action, first_halfspace, first_mixed, first_mixed + rows.mixed.len()]
     }
 }
 

@@ -1,18 +1,20 @@
 #![doc = include_str!("../README.md")]
 
 mod basis;
-mod clearance;
-mod constraints;
+mod constraint;
 mod error;
 mod feedback;
 mod implicit;
 mod linearization;
 mod maps;
 mod polytope;
+mod rows;
 pub mod scene;
 mod set;
 
 pub use basis::{Basis, PiecewiseLinear};
+#[doc(hidden)]
+pub use constraint::{Constraints, Contacts, StateBounds};
 pub use error::SetError;
 #[doc(hidden)]
 pub use error::{below, finite};

@@ -60,16 +60,20 @@ impl Maps {
     pub(crate) fn polytope(&self, set: &ActionSet) -> Polytope {
         let size = set.dimension();
         let (mut polytope, mut normal) = (Polytope::new(size), vec![0.0; size]);
-        for (rows, room) in [(&self.states, &set.state_room), (&self.actions, &set.action_room)] {
+        for (rows, room) in [(&self.states, &set.rows.state_room), (&self.actions, &set.rows.action_room)] {
             for (row, &[below, above]) in rows.chunks_exact(size).zip(room) {
                 polytope.push(row, above);
                 normal.iter_mut().zip(row).for_each(|(out, entry)| *out = -entry);
                 polytope.push(&normal, below);
             }
         }
-        for (step, slopes, offset) in set.halfspaces.iter() {
+        for (step, slopes, offset) in set.rows.halfspaces.iter().chain(set.rows.mixed.iter()) {
             normal.fill(0.0);
-            combine(&mut normal, slopes, self.state(step));
+            let (by_state, by_action) = slopes.split_at(set.linear.states);
+            combine(&mut normal, by_state, self.state(step));
+            if !by_action.is_empty() {
+                combine(&mut normal, by_action, self.action(step));
+            }
             polytope.push(&normal, offset);
         }
         set.cuts.rows().for_each(|(normal, offset)| polytope.push(normal, offset));

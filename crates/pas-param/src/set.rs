@@ -6,11 +6,11 @@ use pas_dyn::vector::add_scaled;
 use pas_dyn::{Model, Trajectory};
 
 use crate::basis::BasisTable;
-use crate::clearance::Clearance;
-use crate::constraints::{self, Halfspaces, Room};
+use crate::constraint::{Clearance, Constraints, Contacts};
 use crate::error::{below, finite};
 use crate::feedback::{scale, stabilize};
 use crate::linearization::Linearization;
+use crate::rows::SetRows;
 use crate::{Basis, Implicit, Maps, Polytope, Scene, SetError};
 
 /// How an [`ActionSet`] is built.
@@ -53,9 +53,7 @@ pub struct ActionSet {
     nominal: Trajectory,
     pub(crate) linear: Linearization,
     pub(crate) basis: BasisTable,
-    pub(crate) state_room: Vec<Room>,
-    pub(crate) action_room: Vec<Room>,
-    pub(crate) halfspaces: Halfspaces,
+    pub(crate) rows: SetRows,
     pub(crate) cuts: Polytope,
     scales: Vec<f64>,
     /// With feedback, the size of each knot that the rows leave room for.
@@ -86,16 +84,17 @@ impl ActionSet {
         let knot_scales = knot_scales.cycle().take(basis.functions * model.actions());
         let scales: Vec<f64> =
             min.iter().zip(&max).map(|(&min, &max)| scale(min, max)).chain(knot_scales).collect();
-        let mut halfspaces = Halfspaces::new(model.states());
-        constraints::limit_angle_gaps(model, &nominal, &mut halfspaces);
-        let mut state_room = constraints::state_room(model, (&min, &max), &nominal);
-        let mut clearance =
-            Clearance { halfspaces: &mut halfspaces, state_room: &mut state_room, shift: [0.0; 3] };
-        clearance.keep(model, scene, &nominal, options.reach);
+        let mut rows = SetRows::new(model, nominal.len());
+        for constraint in &*Constraints::new(model, scene) {
+            constraint.halfspaces(&nominal, model.dt(), options.reach, &mut rows);
+        }
+        if Contacts::new(model, scene).is_none() {
+            // With no obstacle to look for, a reach still confines the bodies.
+            Clearance { rows: &mut rows, shift: [0.0; 3] }.keep(model, scene, &nominal, options.reach);
+        }
         let mut set = Self {
             ease: Vec::new(),
-            state_room,
-            action_room: constraints::action_room(model, &nominal),
+            rows,
             cuts: Polytope::new(scales.len()),
             model: model.clone(),
             maps: OnceLock::new(),
@@ -103,7 +102,6 @@ impl ActionSet {
             nominal,
             linear,
             basis,
-            halfspaces,
             scales,
         };
         let gains;
@@ -196,7 +194,7 @@ impl ActionSet {
         finite("the state", state, size)?;
         let mut deviation = vec![0.0; size];
         self.model.difference(state, self.nominal.state(step), &mut deviation);
-        for (room, deviation) in self.state_room[step * size..].iter_mut().zip(deviation) {
+        for (room, deviation) in self.rows.state_room[step * size..].iter_mut().zip(deviation) {
             *room = [room[0].min(-deviation), room[1].min(deviation)];
         }
         Ok(())
@@ -209,9 +207,7 @@ impl ActionSet {
     /// If `shift` is not finite.
     pub fn avoid(&mut self, scene: &Scene, shift: [f64; 3]) -> Result<(), SetError> {
         finite("the shift", &shift, 3)?;
-        let mut clearance =
-            Clearance { halfspaces: &mut self.halfspaces, state_room: &mut self.state_room, shift };
-        clearance.keep(&self.model, scene, &self.nominal, None);
+        Clearance { rows: &mut self.rows, shift }.keep(&self.model, scene, &self.nominal, None);
         Ok(())
     }
 
@@ -230,9 +226,7 @@ impl ActionSet {
             model: self.model.clone(),
             nominal: nominal.expect("both lose the same steps"),
             linear: self.linear.tail(first),
-            state_room: self.state_room[first * nx..].to_vec(),
-            action_room: self.action_room[first * nu..].to_vec(),
-            halfspaces: self.halfspaces.tail(first),
+            rows: self.rows.tail(first),
             ease: self.ease[self.ease.len().saturating_sub(basis.functions * nu)..].to_vec(),
             cuts: Polytope::new(scales.len()),
             maps: OnceLock::new(),
@@ -251,7 +245,8 @@ impl ActionSet {
     fn deviation(&self, gamma: &[f64]) -> Result<(Vec<f64>, Vec<f64>), SetError> {
         finite("gamma", gamma, self.dimension())?;
         let (start, eta) = gamma.split_at(self.linear.states);
-        let (mut states, mut actions) = (vec![0.0; self.state_room.len()], vec![0.0; self.action_room.len()]);
+        let (mut states, mut actions) =
+            (vec![0.0; self.rows.state_room.len()], vec![0.0; self.rows.action_room.len()]);
         states[..start.len()].copy_from_slice(start);
         self.implicit().roll_out(eta, &[], &mut states, &mut actions);
         finite("the motion of gamma", &states, states.len())?;

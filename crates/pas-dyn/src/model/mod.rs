@@ -309,6 +309,12 @@ impl Model {
         }
     }
 
+    /// Whether the dynamics depend on where the robot is.
+    #[doc(hidden)]
+    pub fn feels_position(&self) -> bool {
+        self.trace().feels_position(self.spec.positions())
+    }
+
     /// The step as a straight-line program.
     pub fn trace(&self) -> Program {
         self.kernels.trace()

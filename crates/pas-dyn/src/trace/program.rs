@@ -148,6 +148,25 @@ impl Program {
         self.outputs.iter().map(|&output| uses[output]).collect()
     }
 
+    /// Whether a step does anything with its first `positions` state components but add to each.
+    pub(crate) fn feels_position(&self, positions: usize) -> bool {
+        // For each value: the position that it carries on, if any, and whether it depends on one in another way.
+        let mut uses: Vec<(Option<usize>, bool)> = Vec::with_capacity(self.ops.len());
+        for op in &self.ops {
+            let is_free = |operand: usize| uses[operand] == (None, false);
+            uses.push(match *op {
+                Op::State(i) if i < positions => (Some(i), false),
+                Op::Add(a, b) | Op::Sub(a, b) if is_free(b) => uses[a],
+                Op::Add(a, b) if is_free(a) => uses[b],
+                _ => (None, !op.operands().all(is_free)),
+            });
+        }
+        self.outputs
+            .iter()
+            .enumerate()
+            .any(|(i, &output)| uses[output] != ((i < positions).then_some(i), false))
+    }
+
     /// Whether every output is affine in the state and the action.
     pub(crate) fn is_affine(&self) -> bool {
         // The degree of each value: 0 constant, 1 affine, 2 anything else.

@@ -6,9 +6,9 @@ mod scales;
 
 use std::sync::Arc;
 
-use pas_dyn::{Kind, Model, wrap_angle};
-use pas_param::Scene;
+use pas_dyn::{Kind, Model};
 use pas_param::scene::Placed;
+use pas_param::{Constraints, Scene, StateBounds};
 
 pub use error::InputError;
 pub use goal::Goal;
@@ -30,6 +30,8 @@ struct Data {
     start: Vec<f64>,
     goal: Goal,
     bounds: (Vec<f64>, Vec<f64>),
+    state_bounds: StateBounds,
+    constraints: Constraints,
     /// How far the start is past a bound or inside a margin, which is at most [`TOLERANCE`].
     start_excess: f64,
     target: Vec<f64>,
@@ -80,6 +82,8 @@ impl Problem {
         let target = (0..start.len()).map(aim).collect();
         let mut data = Data {
             name: None,
+            state_bounds: StateBounds::new(&model, &scene),
+            constraints: Constraints::new(&model, &scene),
             model,
             scene,
             start,
@@ -142,10 +146,14 @@ impl Problem {
         (&self.0.bounds.0, &self.0.bounds.1)
     }
 
-    /// How far component `i` of `x` is past its bounds. Negative within them.
-    #[inline]
-    pub(crate) fn excess(&self, x: &[f64], i: usize) -> f64 {
-        self.0.excess(x, i)
+    /// Each bounded state component, and how far it is past its bounds in `x`. Negative within them.
+    pub(crate) fn excesses(&self, x: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+        self.0.state_bounds.excesses(x)
+    }
+
+    /// Everything that a plan must keep to.
+    pub(crate) fn constraints(&self) -> &Constraints {
+        &self.0.constraints
     }
 
     /// A state to make for: the goal's, within the bounds, and staying put along a position left free.
@@ -169,15 +177,6 @@ impl Problem {
 }
 
 impl Data {
-    #[inline]
-    fn excess(&self, x: &[f64], i: usize) -> f64 {
-        let (low, high) = (self.bounds.0[i], self.bounds.1[i]);
-        if self.model.spec().states[i].kind == Kind::Angle && (high - low).is_finite() {
-            return wrap_angle(x[i] - (low + high) / 2.0).abs() - (high - low) / 2.0;
-        }
-        (low - x[i]).max(x[i] - high)
-    }
-
     fn nearest(&self, x: &[f64]) -> Option<(f64, usize)> {
         let bodies = 0..self.model.spec().bodies.len();
         bodies
@@ -208,22 +207,21 @@ impl Data {
 
     fn check_start(&self) -> Result<f64, InputError> {
         let (x, mut worst) = (&self.start[..], 0.0_f64);
-        for i in 0..x.len() {
-            worst = worst.max(self.excess(x, i));
+        for (i, excess) in self.state_bounds.excesses(x) {
+            worst = worst.max(excess);
             if worst > TOLERANCE {
                 return Err(self.past_bound("start", x, i));
             }
         }
-        for gap in &self.model.spec().angle_gaps {
-            worst = worst.max(wrap_angle(x[gap.first] - x[gap.second]).abs() - gap.max);
-            if worst > TOLERANCE {
-                let [first, second] = [gap.first, gap.second].map(|i| &self.model.spec().states[i].name);
-                return Err(InputError::new(
-                    "start",
-                    x,
-                    format!("keep {first} within {:.4} of {second}", gap.max),
-                ));
+        let mut values = vec![0.0; self.model.constraints().len()];
+        self.model.constraint_values(x, &vec![0.0; self.model.actions()], &mut values);
+        for (inequality, value) in self.model.constraints().iter().zip(values).filter(|(c, _)| !c.uses_action)
+        {
+            if value > TOLERANCE || value.is_nan() {
+                let fix = format!("it is {value:.3e} past the constraint `{}`, so move it", inequality.text);
+                return Err(InputError::new("start", x, fix));
             }
+            worst = worst.max(value);
         }
         match self.nearest(x) {
             Some(nearest) if -nearest.0 > TOLERANCE => Err(Self::inside("start", x, nearest)),
@@ -235,8 +233,10 @@ impl Data {
     fn check_goal(&self) -> Result<(), InputError> {
         let (x, spec) = (&self.goal.state[..], self.model.spec());
         let weight = |i| self.goal.weight(&self.model, i);
-        if let Some(i) =
-            (0..x.len()).find(|&i| (self.excess(x, i) - TOLERANCE) * weight(i) > self.goal.tolerance)
+        if let Some((i, _)) = self
+            .state_bounds
+            .excesses(x)
+            .find(|&(i, excess)| (excess - TOLERANCE) * weight(i) > self.goal.tolerance)
         {
             return Err(self.past_bound("goal", x, i));
         }

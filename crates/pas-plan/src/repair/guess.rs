@@ -1,6 +1,7 @@
 //! A rough motion: what a tree hands to repair.
 
 use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
+use pas_opt::Stages;
 
 use crate::options::Objective;
 
@@ -50,6 +51,17 @@ impl Guess {
         guess
     }
 
+    /// The optimiser's stages, whose angles already run on.
+    pub fn from_stages(model: &Model, stages: &Stages) -> Self {
+        let mut guess = Self::new(model, stages.state(0));
+        for k in 0..stages.count() {
+            guess.states.extend(stages.state(k + 1).iter().copied());
+            guess.actions.extend(stages.action(k).iter().copied());
+            guess.times.push(guess.duration() + stages.duration(k));
+        }
+        guess
+    }
+
     /// Adds a stage that holds `action` for `duration` and ends at `state`.
     pub fn push(&mut self, action: &[f64], duration: f64, state: &[f64]) {
         let last = self.states.len() - state.len();
@@ -95,8 +107,8 @@ impl Guess {
         actions
     }
 
-    /// Cuts the motion into `stages` equal ones, and visits each one's mean action and last state.
-    pub fn resample(&self, stages: usize, mut visit: impl FnMut(&[f64], &[f64])) {
+    /// Cuts the motion into `stages` equal ones, and visits each one's mean action, duration and last state.
+    pub fn resample(&self, stages: usize, mut visit: impl FnMut(&[f64], f64, &[f64])) {
         let (nx, nu, length) = (self.model.states(), self.model.actions(), self.duration() / stages as f64);
         let (mut k, mut state, mut action) = (0, [0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
         for stage in 0..stages {
@@ -115,7 +127,7 @@ impl Guess {
                 let before = self.states[k * nx + i];
                 state[i] = before + along * (self.states[(k + 1) * nx + i] - before);
             }
-            visit(&action[..nu], &state[..nx]);
+            visit(&action[..nu], length, &state[..nx]);
         }
     }
 }

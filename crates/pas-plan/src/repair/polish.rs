@@ -1,9 +1,10 @@
 //! Polish: a locally optimal plan from a valid one.
 
 use pas_dyn::Trajectory;
+use pas_opt::{Cost, Effort, Time};
 
+use super::Phase;
 use super::Repair;
-use super::level::Phase;
 use super::stall::Stall;
 use crate::options::{Budget, Objective};
 use crate::repair::Guess;
@@ -33,21 +34,27 @@ impl Repair<'_> {
     }
 
     fn optimise(&mut self, mut motion: Guess, aim: Aim, budget: &Budget) -> Option<Guess> {
-        let (model, coarse) = (self.problem.model(), self.scales.hold);
+        let coarse = self.scales.hold;
         let fine = coarse.div_ceil(2);
         for (hold, fade) in [(coarse, 1.0), (coarse, 1.0), (coarse, 3.0), (fine, 10.0), (fine, 50.0)] {
-            let (mut level, weight) =
-                (self.enter(&motion, Phase::free(hold, hold, 0.1), budget)?, 0.01 / fade);
-            level.cap_step(aim.duration / (level.stages * hold) as f64);
+            let (mut ocp, weight) = (self.enter(&motion, Phase::free(hold, hold, 0.1), budget)?, 0.01 / fade);
+            let longest = aim.duration / ocp.mesh.stages as f64;
+            let [low, high] = ocp.mesh.durations();
+            *high = high.min(longest).max(*low);
             // Scaled so that the objective is about one a stage, whichever it is.
-            let rate = motion.cost(aim.objective) / motion.duration();
-            self.descent.press(&mut level, aim.objective, weight / rate.max(f64::MIN_POSITIVE));
-            self.descent.damping = 3.0 * weight;
+            let rate = (motion.cost(aim.objective) / motion.duration()).max(f64::MIN_POSITIVE);
+            let cost: Box<dyn Cost> = match aim.objective {
+                Objective::Time => Box::new(Time),
+                Objective::Effort => Box::new(Effort),
+            };
+            ocp.objective.push((weight / rate / ocp.mesh.stage(), cost));
+            self.ilqr.reprice(&ocp);
+            self.ilqr.damping = 3.0 * weight;
             let mut stall = Stall::of_cost();
-            while stall.allows(self.descent.point.merit()) && budget.allows() {
-                self.iterate(&level, budget);
+            while stall.allows(self.ilqr.merit()) && budget.allows() {
+                self.iterate(&ocp, budget);
             }
-            motion = self.descent.unload(model, &level);
+            motion = self.motion();
             // As the weight fades further the cost mostly rises.
             if fade > 1.0 && motion.cost(aim.objective) > 1.02 * aim.cost {
                 return None;
@@ -67,7 +74,7 @@ impl Repair<'_> {
             {
                 break;
             }
-            self.descent.damping = 1e-3;
+            self.ilqr.damping = 1e-3;
             let phase = Phase { stretch: duration / motion.duration(), ..Phase::fixed(1, 0.03) };
             if let Some(plan) = self.fix_time(motion, phase, budget) {
                 return (aim.objective.cost(model, &plan) < aim.cost).then_some(plan);

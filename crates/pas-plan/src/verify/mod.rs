@@ -4,7 +4,8 @@ mod tracking;
 
 use std::fmt;
 
-use pas_dyn::{Trajectory, wrap_angle};
+use pas_dyn::Trajectory;
+use pas_opt::{Subject, Violation};
 
 pub use tracking::Tracker;
 
@@ -31,6 +32,8 @@ pub enum Fault {
     Collision { step: usize, obstacle: usize, depth: f64 },
     /// The replay ends outside the goal's tolerance.
     MissedGoal { error: f64, tolerance: f64 },
+    /// The replay breaks one of the robot's constraints, counting from 0, by `excess` in its own units.
+    Constraint { step: usize, index: usize, excess: f64 },
 }
 
 impl fmt::Display for Fault {
@@ -49,6 +52,9 @@ impl fmt::Display for Fault {
             }
             Self::AngleGap { step, excess } => {
                 write!(f, "two angles of state {step} are {excess:.3e} past their bound")
+            }
+            Self::Constraint { step, index, excess } => {
+                write!(f, "constraint {index} is broken by {excess:.3e} at step {step}")
             }
             Self::Collision { step, obstacle, depth } => {
                 write!(f, "a collision with obstacle {obstacle} in step {step}, {depth:.3e} deep")
@@ -155,52 +161,20 @@ fn faults<'a>(
     replay: &'a Trajectory,
     tolerance: f64,
 ) -> impl Iterator<Item = Fault> + 'a {
-    let tests = [missed_goal, action_bound, state_bound, angle_gap, collision];
-    tests.into_iter().filter_map(move |test| test(problem, replay, tolerance))
-}
-
-fn missed_goal(problem: &Problem, replay: &Trajectory, _: f64) -> Option<Fault> {
-    let (error, tolerance) = (problem.goal_error(replay.end()), problem.goal().tolerance);
-    (error > tolerance || error.is_nan()).then_some(Fault::MissedGoal { error, tolerance })
-}
-
-fn action_bound(problem: &Problem, replay: &Trajectory, tolerance: f64) -> Option<Fault> {
-    replay.actions().enumerate().find_map(|(step, action)| {
-        let excesses = action
-            .iter()
-            .zip(&problem.model().spec().actions)
-            .map(|(u, limits)| (limits.min - u).max(u - limits.max));
-        let (component, excess) =
-            excesses.enumerate().find(|&(_, excess)| excess > tolerance * 1e-3 || excess.is_nan())?;
-        Some(Fault::ActionBound { step, component, excess })
-    })
-}
-
-fn state_bound(problem: &Problem, replay: &Trajectory, tolerance: f64) -> Option<Fault> {
-    let (low, high) = problem.bounds();
-    replay.states().enumerate().find_map(|(step, x)| {
-        if x.iter()
-            .zip(low.iter().zip(high))
-            .fold(true, |all, (x, (low, high))| all & (low <= x) & (x <= high))
-        {
-            return None;
+    let (model, (error, goal)) =
+        (problem.model(), (problem.goal_error(replay.end()), problem.goal().tolerance));
+    let missed = (error > goal || error.is_nan()).then_some(Fault::MissedGoal { error, tolerance: goal });
+    let violations = problem.constraints().iter().filter_map(move |constraint| {
+        let tolerance = if constraint.bounds_actions() { tolerance * 1e-3 } else { tolerance };
+        constraint.first_violation(replay, model.dt(), tolerance)
+    });
+    missed.into_iter().chain(violations.map(|Violation { step, subject, excess }| match subject {
+        Subject::Action(component) => Fault::ActionBound { step, component, excess },
+        Subject::State(component) => Fault::StateBound { step, component, excess },
+        Subject::Inequality(index) if model.constraints()[index].angle_gap.is_some() => {
+            Fault::AngleGap { step, excess }
         }
-        let component = (0..x.len()).find(|&i| problem.excess(x, i) > tolerance)?;
-        Some(Fault::StateBound { step, component, excess: problem.excess(x, component) })
-    })
-}
-
-fn angle_gap(problem: &Problem, replay: &Trajectory, tolerance: f64) -> Option<Fault> {
-    problem.model().spec().angle_gaps.iter().find_map(|gap| {
-        let excesses = replay.states().map(|x| wrap_angle(x[gap.first] - x[gap.second]).abs() - gap.max);
-        excesses
-            .enumerate()
-            .find(|&(_, excess)| excess > tolerance)
-            .map(|(step, excess)| Fault::AngleGap { step, excess })
-    })
-}
-
-fn collision(problem: &Problem, replay: &Trajectory, tolerance: f64) -> Option<Fault> {
-    let hit = problem.scene().first_collision(problem.model(), replay, tolerance)?;
-    Some(Fault::Collision { step: hit.step, obstacle: hit.obstacle, depth: hit.depth })
+        Subject::Inequality(index) => Fault::Constraint { step, index, excess },
+        Subject::Obstacle(obstacle) => Fault::Collision { step, obstacle, depth: excess },
+    }))
 }

@@ -5,9 +5,9 @@ mod sampler;
 
 use std::f32::consts::TAU;
 
-use pas_dyn::simd::F32s;
 use pas_dyn::simd::fearless_simd::{Simd, f32x16, prelude::*};
 use pas_dyn::{Kind, Rollouts, vectorized};
+use pas_opt::Lanes;
 use pas_trust::Backend;
 use rand::RngExt;
 
@@ -16,15 +16,6 @@ use crate::problem::{Problem, Scales};
 use crate::search::PlanError;
 use pursuit::Pursuit;
 use sampler::Sampler;
-
-/// A bound on `x[first] − x[second]`, or on `x[first]` alone.
-struct Limit {
-    first: usize,
-    second: Option<usize>,
-    wraps: bool,
-    low: f32,
-    high: f32,
-}
 
 /// One rollout of the latest batch, up to some stage.
 #[derive(Clone, Copy, Default)]
@@ -41,41 +32,24 @@ pub(crate) struct Steerer<'a> {
     pursuit: Option<Pursuit>,
     pub batch: Rollouts,
     /// What is taken off positions, so that `f32` keeps its digits in a scene far from the origin.
+    /// Nothing is, where the dynamics depend on the position.
     origin: [f64; 3],
+    /// The time at which the next batches start.
+    pub time: f64,
     clearance: f64,
-    limits: Vec<Limit>,
-    poses: Vec<[F32s; 5]>,
     /// For each block and stage, a bit for each lane that is still valid.
     alive: Vec<u16>,
 }
 
 impl<'a> Steerer<'a> {
     pub fn new(problem: &'a Problem, scales: &'a Scales, rng: &mut Rng) -> Self {
-        let (spec, (low, high), start) = (problem.model().spec(), problem.bounds(), problem.start());
+        let (spec, start) = (problem.model().spec(), problem.start());
         let far = |axis: usize| axis < spec.positions() && start[axis].abs() > 20.0 * scales.span[axis];
-        let origin = [0, 1, 2].map(|axis| if far(axis) { start[axis] } else { 0.0 });
-        let bounds = (0..start.len()).filter(|&i| low[i].is_finite() || high[i].is_finite()).map(|i| {
-            let (shift, slack) =
-                (origin.get(i).filter(|_| i < spec.positions()).unwrap_or(&0.0), 1e-6 * scales.span[i]);
-            let wraps = spec.states[i].kind == Kind::Angle && (high[i] - low[i]).is_finite();
-            Limit {
-                first: i,
-                second: None,
-                wraps,
-                low: (low[i] - shift - slack) as f32,
-                high: (high[i] - shift + slack) as f32,
-            }
-        });
-        let gaps = spec.angle_gaps.iter().map(|gap| Limit {
-            first: gap.first,
-            second: Some(gap.second),
-            wraps: true,
-            low: -gap.max as f32,
-            high: gap.max as f32,
-        });
+        let shifts = [0, 1, 2].into_iter().any(far) && !problem.model().feels_position();
+        let origin = [0, 1, 2].map(|axis| if shifts && far(axis) { start[axis] } else { 0.0 });
         let mut batch = Rollouts::default();
         batch.hold = scales.hold;
-        let (limits, sampler) = (bounds.chain(gaps).collect(), Sampler::new(problem, scales, rng));
+        let sampler = Sampler::new(problem, scales, rng);
         Self {
             problem,
             scales,
@@ -83,9 +57,8 @@ impl<'a> Steerer<'a> {
             pursuit: None,
             batch,
             origin,
+            time: 0.0,
             clearance: 1e-5 * scales.speed * scales.horizon,
-            limits,
-            poses: Vec::new(),
             alive: Vec::new(),
         }
     }
@@ -127,21 +100,24 @@ impl<'a> Steerer<'a> {
 
     /// Rolls out the `blocks` of knots that the batch holds.
     pub fn run_drawn(&mut self, backend: &Backend, blocks: usize, from_root: bool) -> Result<(), PlanError> {
-        let (model, scene) = (self.problem.model(), self.problem.scene());
+        let model = self.problem.model();
         backend.roll_out(model, &mut self.batch)?;
         let (nx, length) = (model.states(), self.batch.stages + 1);
         self.alive.resize(blocks * length, 0);
-        self.poses.resize(length, [F32s::default(); 5]);
         let clearance = if from_root { -self.clearance } else { self.clearance };
-        for (states, alive) in
-            self.batch.states.chunks_exact(length * nx).zip(self.alive.chunks_exact_mut(length))
-        {
-            vectorized!(simd => within_limits(simd, &self.limits, states, alive));
-            for (number, body) in
-                model.spec().bodies.iter().enumerate().filter(|_| !scene.pieces().is_empty())
-            {
-                model.pose_lanes(states, number, &mut self.poses);
-                scene.cull_lanes(*body, &self.poses, self.origin, clearance, alive);
+        let times = [self.time, f64::from(self.batch.dt) * self.batch.hold as f64];
+        let rollouts = self
+            .batch
+            .states
+            .chunks_exact(length * nx)
+            .zip(self.batch.actions.chunks_exact(self.batch.stages * model.actions()));
+        for ((states, actions), alive) in rollouts.zip(self.alive.chunks_exact_mut(length)) {
+            vectorized!(simd => for (x, alive) in states.chunks_exact(nx).zip(alive.iter_mut()) {
+                *alive = x[nx - 1].load(simd).abs().simd_lt(f32::INFINITY).to_bitmask() as u16;
+            });
+            for constraint in self.problem.constraints().iter() {
+                constraint.cull(&Lanes { states, actions, origin: self.origin, clearance, times }, alive);
+                (1..length).for_each(|k| alive[k] &= alive[k - 1]);
             }
         }
         Ok(())
@@ -201,26 +177,4 @@ impl<'a> Steerer<'a> {
 #[inline(always)]
 fn wrapped<S: Simd>(angle: f32x16<S>) -> f32x16<S> {
     (angle * TAU.recip()).round_ties_even().mul_add(-TAU, angle)
-}
-
-#[inline(always)]
-fn within_limits<S: Simd>(simd: S, limits: &[Limit], states: &[F32s], alive: &mut [u16]) {
-    let mut valid = u16::MAX;
-    alive[0] = valid;
-    for (x, alive) in states.chunks_exact(states.len() / alive.len()).zip(alive.iter_mut()).skip(1) {
-        let mut within = x[x.len() - 1].load(simd).abs().simd_lt(f32::INFINITY);
-        for limit in limits {
-            let mut value = x[limit.first].load(simd);
-            if let Some(second) = limit.second {
-                value -= x[second].load(simd);
-            }
-            if limit.wraps {
-                let middle = (limit.low + limit.high) / 2.0;
-                value = wrapped(value - middle) + middle;
-            }
-            within &= value.simd_ge(limit.low) & value.simd_le(limit.high);
-        }
-        valid &= within.to_bitmask() as u16;
-        *alive = valid;
-    }
 }

@@ -5,9 +5,11 @@
 use std::array::from_fn;
 
 use pas_dyn::vector::dot;
-use pas_dyn::{Model, Trajectory};
+use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
 
-use crate::constraints::{HAIR, Halfspaces, Room};
+use pas_opt::Rows;
+
+use super::ON_THE_LIMIT;
 use crate::scene::{Halfspace, Piece, Placed, Scene};
 
 /// With no reach given, a step looks at about this many pieces at most.
@@ -15,8 +17,7 @@ const CROWD: usize = 256;
 
 /// Writes the rows that keep a nominal's neighbours clear of a scene.
 pub(crate) struct Clearance<'a> {
-    pub halfspaces: &'a mut Halfspaces,
-    pub state_room: &'a mut [Room],
+    pub rows: &'a mut dyn Rows,
     /// The planes are chosen for the nominal moved by this much.
     pub shift: [f64; 3],
 }
@@ -56,7 +57,7 @@ impl Clearance<'_> {
         let stop = || Stop { step: 0, placed: Placed::default(), jacobian: vec![0.0; 4 * model.states()] };
         let (mut from, mut to, mut pieces) =
             (stop(), stop(), Vec::with_capacity(scene.pieces().len().min(CROWD)));
-        self.halfspaces.reserve(nominal.len() * 2 * scene.pieces().len().min(5));
+
         for (body, shape) in model.spec().bodies.iter().enumerate() {
             to.visit(model, nominal, body, 0);
             self.confine(&to, scene.dims(), reach);
@@ -90,7 +91,7 @@ impl Clearance<'_> {
             let plane = from.separate(&to, &piece);
             // A curved sweep can be clear where no one plane shows it. The nominal then stays in the set.
             let grazes = bulge > 0.0 && plane.gap < bulge && self.shift == [0.0; 3];
-            let forgiven = grazes && from.swept_contact(&to, &piece, 0.0).gap >= -HAIR - bulge;
+            let forgiven = grazes && from.swept_contact(&to, &piece, 0.0).gap >= -ON_THE_LIMIT - bulge;
             for stop in stops {
                 self.hold(stop, &plane, bulge, if forgiven { 0.0 } else { f64::NEG_INFINITY });
             }
@@ -108,7 +109,7 @@ impl Clearance<'_> {
         let mut row = |corner: [f64; 3]| {
             let torque = corner[0] * ny - corner[1] * nx;
             let entry = |i: usize| -(nx * x[i] + ny * y[i] + nz * z[i] + torque * heading[i]);
-            self.halfspaces.push(stop.step, entry, (room + dot(&plane.normal, &corner)).max(least));
+            self.push(stop, entry, (room + dot(&plane.normal, &corner)).max(least));
         };
         if stop.placed.half == [0.0; 2] {
             return row([0.0; 3]);
@@ -118,19 +119,22 @@ impl Clearance<'_> {
         corners[..if stop.turns() { 2 } else { 1 }].iter().copied().for_each(row);
     }
 
+    /// Adds the row whose normal has `entry(i)` for state component i.
+    #[inline]
+    fn push(&mut self, stop: &Stop, entry: impl Fn(usize) -> f64, offset: f64) {
+        let (nx, mut normal) = (stop.slopes(0).len(), [0.0; MAX_COMPONENTS]);
+        (0..nx).for_each(|i| normal[i] = entry(i));
+        self.rows.contact(stop.step, &normal[..nx], -offset, 1.0);
+    }
+
     /// Keeps the body's centre within `reach` of its place. Along a state component that is just a bound.
     fn confine(&mut self, stop: &Stop, dims: usize, reach: f64) {
         for slopes in (0..dims).filter(|_| reach.is_finite()).map(|axis| stop.slopes(axis)) {
             let mut moving = slopes.iter().enumerate().filter(|(_, slope)| **slope != 0.0);
             match (moving.next(), moving.next()) {
                 (None, _) => {}
-                (Some((i, slope)), None) => {
-                    let room = &mut self.state_room[stop.step * slopes.len() + i];
-                    *room = room.map(|room| room.min(reach / slope.abs()));
-                }
-                _ => [1.0, -1.0]
-                    .into_iter()
-                    .for_each(|sign| self.halfspaces.push(stop.step, |i| sign * slopes[i], reach)),
+                (Some((i, slope)), None) => self.rows.range(stop.step, i, [-reach / slope.abs(); 2]),
+                _ => [1.0, -1.0].into_iter().for_each(|sign| self.push(stop, |i| sign * slopes[i], reach)),
             }
         }
     }

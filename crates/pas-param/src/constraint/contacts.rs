@@ -1,0 +1,105 @@
+//! The robot's bodies keep their margin from the scene's obstacles.
+
+use pas_dyn::simd::F32s;
+use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
+use pas_opt::{Constraint, Lanes, Margins, Rows, Stages, Subject, Violation};
+
+use super::Clearance;
+use crate::scene::{Contact, Placed, Scene};
+
+/// The contacts that are looked at between two looks at the clock.
+const CONTACTS_PER_LOOK: usize = 4096;
+/// The contacts kept for a body in a stage. A point cloud would otherwise outweigh a wall of the same shape.
+const MOST_CONTACTS: usize = 6;
+
+/// The constraint that every body stays clear of every obstacle, between the states too.
+pub struct Contacts {
+    model: Model,
+    scene: Scene,
+}
+
+impl Contacts {
+    /// `None` if there is nothing to touch.
+    pub fn new(model: &Model, scene: &Scene) -> Option<Self> {
+        (!scene.pieces().is_empty()).then(|| Self { model: model.clone(), scene: scene.clone() })
+    }
+
+    /// A contact's halfspace bears on both ends of its stage, each by its nearness to the contact.
+    fn press(
+        &self,
+        stages: &Stages,
+        (k, body): (usize, usize),
+        contacts: &[Contact],
+        margin: f64,
+        rows: &mut dyn Rows,
+    ) {
+        let (nx, mut jacobian, mut gradient) =
+            (self.model.states(), [0.0; 4 * MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
+        for knot in [k, k + 1] {
+            let share = |contact: &Contact| if knot > k { contact.along } else { 1.0 - contact.along };
+            for (number, contact) in contacts.iter().filter(|contact| share(contact) > 0.0).enumerate() {
+                if number == 0 {
+                    self.model.pose_jacobian(stages.state(knot), body, &mut jacobian);
+                }
+                let pull = [contact.normal[0], contact.normal[1], contact.normal[2], contact.torque];
+                for i in 0..nx {
+                    gradient[i] = -(0..4).map(|row| pull[row] * jacobian[row * nx + i]).sum::<f64>();
+                }
+                rows.contact(knot, &gradient[..nx], margin - contact.gap, share(contact));
+            }
+        }
+    }
+}
+
+impl Constraint for Contacts {
+    fn linearize(&self, stages: &Stages, margins: &Margins, rows: &mut dyn Rows) {
+        let (mut near, mut seen) = (Vec::new(), 0);
+        for (body, shape) in self.model.spec().bodies.iter().enumerate() {
+            let mut to = Placed::of(&self.model, stages.state(0), body);
+            for k in 0..stages.count() {
+                let margin = margins.length * margins.share(k).min(margins.share(k + 1));
+                let from = std::mem::replace(&mut to, Placed::of(&self.model, stages.state(k + 1), body));
+                self.scene.near(&from, &to, margin, |piece| {
+                    seen += 1;
+                    let contact = from.swept_contact(&to, piece, margin);
+                    if contact.gap < margin {
+                        rows.intrusion(-contact.gap, piece.extent(contact.normal) + shape.inner_radius());
+                        near.push(contact);
+                    }
+                });
+                if near.len() > MOST_CONTACTS {
+                    near.select_nth_unstable_by(MOST_CONTACTS, |a, b| a.gap.total_cmp(&b.gap));
+                    near.truncate(MOST_CONTACTS);
+                }
+                if !near.is_empty() {
+                    self.press(stages, (k, body), &near, margin, rows);
+                    near.clear();
+                }
+                if seen > CONTACTS_PER_LOOK {
+                    seen = 0;
+                    if !rows.has_time() {
+                        return;
+                    }
+                }
+            }
+        }
+    }
+
+    /// A set needs a plane for each obstacle within its reach, which holds at both ends of a step.
+    fn halfspaces(&self, nominal: &Trajectory, _: f64, reach: Option<f64>, rows: &mut dyn Rows) {
+        Clearance { rows, shift: [0.0; 3] }.keep(&self.model, &self.scene, nominal, reach);
+    }
+
+    fn first_violation(&self, replay: &Trajectory, _: f64, tolerance: f64) -> Option<Violation> {
+        let hit = self.scene.first_collision(&self.model, replay, tolerance)?;
+        Some(Violation { step: hit.step, subject: Subject::Obstacle(hit.obstacle), excess: hit.depth })
+    }
+
+    fn cull(&self, lanes: &Lanes, alive: &mut [u16]) {
+        let mut poses = vec![[F32s::default(); 5]; alive.len()];
+        for (number, body) in self.model.spec().bodies.iter().enumerate() {
+            self.model.pose_lanes(lanes.states, number, &mut poses);
+            self.scene.cull_lanes(*body, &poses, lanes.origin, lanes.clearance, alive);
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! One phase of a repair, as an optimal control problem on a mesh that the problem's scales give.
+
+use pas_dyn::MAX_COMPONENTS;
+use pas_opt::{Cost, Margins, Mesh, Ocp, Quadratic, Stages};
+
+use super::tuning::TUNING;
+use crate::problem::{Problem, Scales};
+
+/// What a phase asks for.
+#[derive(Clone, Copy)]
+pub(crate) struct Phase {
+    /// The robot's steps in a stage.
+    pub hold: usize,
+    /// If each stage may change its duration, the steps that it is integrated in.
+    pub free_steps: Option<usize>,
+    /// Scales the margins, from 0 to 1.
+    pub caution: f64,
+    /// The steps to cut the motion into, for each that it now lasts.
+    pub stretch: f64,
+}
+
+impl Phase {
+    /// On the robot's own time step.
+    pub fn fixed(hold: usize, caution: f64) -> Self {
+        Self { hold, free_steps: None, caution, stretch: 1.0 }
+    }
+
+    /// With free time.
+    pub fn free(hold: usize, steps: usize, caution: f64) -> Self {
+        Self { free_steps: Some(steps), ..Self::fixed(hold, caution) }
+    }
+
+    /// The way to the problem's goal in so many stages, with no objective yet.
+    pub fn ocp<'a>(self, problem: &'a Problem, scales: &Scales, stages: usize) -> Ocp<'a> {
+        let mesh = self.mesh(problem, scales, stages);
+        let goal = Box::new(Arrival { problem, share: 0.9 - 0.6 * self.caution });
+        Ocp { model: problem.model(), constraints: problem.constraints(), goal, objective: Vec::new(), mesh }
+    }
+
+    /// A state's unit is its change in a stage at full rate, and an action's is half its range.
+    fn mesh(self, problem: &Problem, scales: &Scales, stages: usize) -> Mesh {
+        let (Self { hold, free_steps, caution, .. }, spec) = (self, problem.model().spec());
+        let stage = hold as f64 * spec.dt;
+        // A free phase keeps some action in hand, for the phase that puts it on the robot's time step.
+        let (reserve, stretches) = if free_steps.is_some() {
+            (TUNING.action_margin * caution, TUNING.stretches)
+        } else {
+            (0.0, [1.0; 2])
+        };
+        let halves = || spec.actions.iter().map(|action| (action.max - action.min) / 2.0);
+        let limits = spec
+            .actions
+            .iter()
+            .zip(halves())
+            .map(|(u, half)| [u.min + reserve * half, u.max - reserve * half]);
+        let inputs = halves().map(|half| if half > 0.0 { half } else { 1.0 }).chain([stage]);
+        let unit: Vec<_> = scales.rate.iter().map(|rate| rate * stage).chain(inputs).collect();
+        let damping = |(i, unit): (usize, &f64)| {
+            scales.span.get(i).map_or(1.0, |span| TUNING.state_damping * (unit / span).powi(2))
+        };
+        Mesh {
+            stages,
+            substeps: free_steps.unwrap_or(hold),
+            held: hold > 1 || free_steps.is_some(),
+            start_time: 0.0,
+            damping: unit.iter().enumerate().map(damping).collect(),
+            unit,
+            limits: limits.chain([stretches.map(|stretch| stretch * stage)]).collect(),
+            margins: self.margins(problem, scales, stages),
+            stiffness: TUNING.stiffness * (stage / scales.stage).powi(2),
+            length: scales.speed * stage,
+            risky_depth: scales.speed * scales.stage / 2.0,
+        }
+    }
+
+    /// The margins fade towards a start or a goal that is close to a bound or an obstacle.
+    fn margins(self, problem: &Problem, scales: &Scales, stages: usize) -> Margins {
+        let ((low, high), positions) = (problem.bounds(), problem.model().spec().positions());
+        let length = TUNING.clearance * self.caution * scales.speed * scales.stage;
+        let margin = |i: usize| {
+            if i < positions { length } else { TUNING.bound_margin * self.caution * scales.span[i] }
+        };
+        let states: Vec<_> = (0..low.len()).map(|i| margin(i).min((high[i] - low[i]) / 4.0)).collect();
+        let room = |x: &[f64], clearance: f64| {
+            let shares =
+                problem.excesses(x).filter(|&(i, _)| states[i] > 0.0).map(|(i, excess)| -excess / states[i]);
+            (shares.fold(clearance / length, f64::min) / 2.0).max(0.0)
+        };
+        let [first, last] = problem.clearances();
+        let (first, last) = (room(problem.start(), first), room(problem.target(), last));
+        let ramp = |stages: usize| (stages as f64 / TUNING.fade_stages).powi(2);
+        let shares = (0..=stages).map(|k| (first + ramp(k)).min(last + ramp(stages - k)).min(1.0)).collect();
+        Margins {
+            length,
+            states,
+            scaled: TUNING.clearance * self.caution * scales.hold as f64 / self.hold as f64,
+            shares,
+        }
+    }
+}
+
+/// Pulls the last state towards the goal, until it is within this share of the tolerance.
+struct Arrival<'a> {
+    problem: &'a Problem,
+    share: f64,
+}
+
+impl Cost for Arrival<'_> {
+    fn add(&self, stages: &Stages, sum: &mut Quadratic) {
+        let (model, goal, x) = (self.problem.model(), self.problem.goal(), stages.state(stages.count()));
+        let mut missing = [0.0; MAX_COMPONENTS];
+        model.difference(&goal.state, x, &mut missing);
+        let outside = (1.0 - self.share * goal.tolerance / self.problem.goal_error(x)).max(0.0);
+        for i in (0..x.len()).filter(|&i| goal.weight(model, i) > 0.0) {
+            sum.add_square_of(stages.count(), i, sum.unit(i).powi(-2), -missing[i] * outside);
+        }
+    }
+}

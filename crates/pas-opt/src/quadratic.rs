@@ -54,14 +54,14 @@ impl<T: Real> Quadratic<T> {
     #[inline]
     pub fn add_slope(&mut self, knot: usize, column: usize, slope: f64) {
         let entry = at_mut(&mut self.rows[2 * knot * self.width..], column);
-        *entry = *entry + T::of(self.weight * slope * self.unit[column]);
+        *entry += T::of(self.weight * slope * self.unit[column]);
     }
 
     /// Adds to the curvature alone, on its diagonal.
     #[inline]
     pub fn add_curvature(&mut self, knot: usize, column: usize, curvature: f64) {
         let entry = at_mut(&mut self.rows[(2 * knot + 1) * self.width..], column);
-        *entry = *entry + T::of(self.weight * curvature * self.unit[column].powi(2));
+        *entry += T::of(self.weight * curvature * self.unit[column].powi(2));
     }
 
     /// Adds ½ `weight` · `residual`², for a residual that moves one for one with `column`.
@@ -83,7 +83,7 @@ impl<T: Real> Quadratic<T> {
         for (column, (slope, unit)) in gradient.iter().zip(&self.unit).enumerate() {
             let scaled = root * slope * unit;
             *at_mut(normal, column) = T::of(scaled);
-            *at_mut(slopes, column) = *at_mut(slopes, column) + T::of(root * residual * scaled);
+            *at_mut(slopes, column) += T::of(root * residual * scaled);
         }
         self.squares.push(std::mem::replace(&mut self.heads[knot], self.squares.len() as u32));
     }

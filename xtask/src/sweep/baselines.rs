@@ -12,7 +12,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Sweep;
-use super::cartpole::{MANY_ROUNDS, shape};
+use super::plans::Files;
+use super::shape::{MANY_ROUNDS, shape};
 use super::table::{Row, Table};
 use super::trial::replay_error;
 use crate::stats::median;
@@ -46,7 +47,7 @@ struct Answer {
 
 pub fn run(sweep: &Sweep, problem: &Problem, solver: Solver, trials: u64) -> Result<()> {
     let results = sweep.grid("baselines", &HORIZONS_S, trials, |&seconds, seed| {
-        compare(problem, shape(KNOTS, seconds, 1).settings(problem), solver, seed)
+        compare(sweep, problem, shape(KNOTS, seconds, 1).settings(problem), solver, seed)
     })?;
     let typical = |row: usize, method: usize, of: fn(&Answer) -> f64| {
         median(results[row].iter().map(|answers| of(&answers[method])))
@@ -93,21 +94,24 @@ pub fn run(sweep: &Sweep, problem: &Problem, solver: Solver, trials: u64) -> Res
 }
 
 /// The answers of [`METHODS`].
-fn compare(problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64) -> Result<[Answer; 4]> {
+fn compare(sweep: &Sweep, problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64) -> Result<[Answer; 4]> {
     let build = |cut_rounds| {
         let (mut settings, began) = (settings, Instant::now());
         settings.cut_rounds = cut_rounds;
         let set = study::single_set(problem, &settings, seed)?.context("no rollout stays on the track")?;
         anyhow::Ok((set, began.elapsed()))
     };
-    let judge = |set: &ComposedSet, point: &[f64], time: std::time::Duration| {
+    let files = Files::new(&sweep.out, "cartpole-baselines", problem, &settings, seed)?;
+    let judge = |method: &str, set: &ComposedSet, point: &[f64], time: std::time::Duration| {
         let motion = set.trajectory(point)?;
+        let plan = study::repair(problem, &motion);
+        files.write(&format!("{method}.linear"), &motion, time)?;
+        plan.iter().try_for_each(|plan| files.write(&format!("{method}.plan"), plan, time))?;
         anyhow::Ok(Answer {
             linear_error: problem.goal_error(motion.end()),
             zeta: set.zeta(point)?,
             replay_error_before_repair: replay_error(problem, &motion),
-            replay_error: study::repair(problem, &motion)
-                .map_or(f64::NAN, |plan| replay_error(problem, &plan)),
+            replay_error: plan.map_or(f64::NAN, |plan| replay_error(problem, &plan)),
             ms: time.as_secs_f64() * 1e3,
         })
     };
@@ -116,7 +120,7 @@ fn compare(problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64
     let project = |cut_rounds| {
         let ((set, with_cuts), began) = (build(cut_rounds)?, Instant::now());
         let optimum = set.project(&problem.goal().state, &weights, solver, Limits::default())?;
-        judge(&set, &optimum.coordinates, began.elapsed() + with_cuts.saturating_sub(shared))
+        judge(&format!("set-rounds{cut_rounds}"), &set, &optimum.coordinates, began.elapsed() + with_cuts.saturating_sub(shared))
     };
     let (once, often) = (project(settings.cut_rounds)?, project(MANY_ROUNDS)?);
     let began = Instant::now();
@@ -124,10 +128,10 @@ fn compare(problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64
         .search(seed)?;
     let nlp_time = began.elapsed();
     Ok([
-        judge(&uncut, &vec![0.0; uncut.dimension()], std::time::Duration::ZERO)?,
+        judge("sampling", &uncut, &vec![0.0; uncut.dimension()], std::time::Duration::ZERO)?,
         once,
         often,
-        judge(&uncut, &searched, nlp_time)?,
+        judge("nlp", &uncut, &searched, nlp_time)?,
     ])
 }
 

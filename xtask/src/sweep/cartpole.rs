@@ -6,6 +6,7 @@ use anyhow::Result;
 use pas_io::chart::{Axis, Chart, Color, Figure, Mark};
 use pas_plan::{Goal, PaperSettings, Problem, Scene, Solver, robots};
 
+use super::shape::{MANY_ROUNDS, Shape, shape};
 use super::table::{Row, Table};
 use super::trial::{Trial, Trials, beside_ompl};
 use super::{Sweep, baselines, pictures};
@@ -18,21 +19,6 @@ const LONG_HALF_TRACK: f64 = 100.0;
 const OMPL_SECONDS: f64 = 30.0;
 const OMPL_TRIALS: u64 = 3;
 const ZETA_MAXES: [f64; 8] = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0];
-
-/// The most rounds of cuts in the paper. Experiments are run again with these, to show what one round leaves.
-pub(super) const MANY_ROUNDS: usize = 5;
-
-/// How each set is built.
-#[derive(Clone, Copy)]
-pub(super) struct Shape {
-    knots: usize,
-    horizon_s: f64,
-    cut_rounds: usize,
-}
-
-pub(super) const fn shape(knots: usize, horizon_s: f64, cut_rounds: usize) -> Shape {
-    Shape { knots, horizon_s, cut_rounds }
-}
 
 /// Table II: expansions, depth, total, build and LP milliseconds, and residual.
 const TABLE_II: [(Shape, [f64; 6]); 6] = [
@@ -47,22 +33,6 @@ const TABLE_II: [(Shape, [f64; 6]); 6] = [
 const POOR_SHAPES: [Shape; 2] = [shape(10, 0.15, 1), shape(10, 0.3, MANY_ROUNDS)];
 /// The row that holds the preset's own settings.
 const DEFAULT_ROW: usize = 3;
-
-impl Shape {
-    pub fn settings(&self, problem: &Problem) -> PaperSettings {
-        let mut settings = PaperSettings::published(problem.model());
-        (settings.knots, settings.cut_rounds) = (self.knots, self.cut_rounds);
-        settings.steps = (self.horizon_s / problem.model().dt()).round() as usize;
-        settings
-    }
-
-    fn row(&self) -> Row {
-        Row::default()
-            .cell("knots", self.knots)
-            .cell("horizon_s", self.horizon_s)
-            .cell("cut_rounds", self.cut_rounds)
-    }
-}
 
 pub fn swing_up() -> Result<Problem> {
     let goal = Goal::new(&[0.0; 4]).with_weights(&[0.0, 1.0, 1.0, 1.0]).with_tolerance(0.1);
@@ -86,7 +56,6 @@ pub fn run(sweep: &Sweep, solver: Solver) -> Result<()> {
     experiments.tolerances()?;
     experiments.adaptive_trust()?;
     pictures::swing_up(sweep, &problem, solver)?;
-    crate::trust::run(sweep)?;
     experiments.race_ompl(&table[DEFAULT_ROW])
 }
 
@@ -99,15 +68,16 @@ fn with_errors(row: Row, trials: &[Trial]) -> Row {
 
 impl Experiments<'_> {
     fn run(&self, label: &str, settings: &[PaperSettings]) -> Result<Vec<Vec<Trial>>> {
+        let experiment = format!("cartpole-{}", label.to_lowercase().replace(' ', "-"));
         self.sweep.grid(label, settings, self.trials, |&settings, seed| {
-            Trial::run(&self.problem, settings, self.solver, seed)
+            Trial::run(&self.problem, settings, self.solver, seed, Some((&self.sweep.out, &experiment)))
         })
     }
 
     fn table_two(&self) -> Result<Vec<Vec<Trial>>> {
         let (settings, out) = (TABLE_II.map(|row| row.0.settings(&self.problem)), &self.sweep.out);
         let results = self.run("Table II", &settings)?;
-        let alone = |seed| Trial::run(&self.problem, settings[DEFAULT_ROW], self.solver, seed);
+        let alone = |seed| Trial::run(&self.problem, settings[DEFAULT_ROW], self.solver, seed, None);
         self.sweep.report_crowding(&results[DEFAULT_ROW], alone)?;
         let rows = || TABLE_II.iter().zip(&results);
 

@@ -1,6 +1,7 @@
 //! The double integrator among discs (the paper's section V-B).
 
 use std::f64::consts::PI;
+use std::path::Path;
 
 use anyhow::Result;
 use pas_io::chart::{Axis, Chart, Color, Figure, Mark};
@@ -42,11 +43,11 @@ impl Configuration {
         Self { knots: 10, steps: 20, discs }
     }
 
-    fn trial(self, solver: Solver, seed: u64) -> Result<Trial> {
+    fn trial(self, solver: Solver, seed: u64, out: Option<&Path>) -> Result<Trial> {
         let problem = Field::random(self.discs, seed).problem()?;
         let mut settings = PaperSettings::published(problem.model());
         (settings.knots, settings.steps) = (self.knots, self.steps);
-        Trial::run(&problem, settings, solver, seed)
+        Trial::run(&problem, settings, solver, seed, out.zip(Some(&format!("lti-{}-discs", self.discs))))
     }
 
     fn row(self) -> Row {
@@ -76,9 +77,9 @@ pub fn run(sweep: &Sweep, solver: Solver) -> Result<()> {
     });
     let configurations: Vec<_> = grid.chain(dense.iter().map(|row| Configuration::of_table(row.0))).collect();
     let results =
-        sweep.grid("disc fields", &configurations, trials, |each, seed| each.trial(solver, seed))?;
+        sweep.grid("disc fields", &configurations, trials, |each, seed| each.trial(solver, seed, Some(&sweep.out)))?;
     let results = Results(configurations.into_iter().zip(results).collect());
-    sweep.report_crowding(results.of_table(20), |seed| Configuration::of_table(20).trial(solver, seed))?;
+    sweep.report_crowding(results.of_table(20), |seed| Configuration::of_table(20).trial(solver, seed, None))?;
 
     save_trials(sweep, &results)?;
     show_grid(sweep, &results)?;
@@ -196,8 +197,9 @@ fn dead_ends(sweep: &Sweep, solver: Solver, trials: u64) -> Result<()> {
         ("narrow passage", Field::narrow_passage().problem()?, 10),
         ("bug trap", Field::bug_trap().problem()?, 105),
     ];
-    let results = sweep.grid("dead ends", &scenes, trials, |(_, problem, _), seed| {
-        Trial::run(problem, PaperSettings::published(problem.model()), solver, seed)
+    let results = sweep.grid("dead ends", &scenes, trials, |(name, problem, _), seed| {
+        let experiment = format!("lti-{}", name.replace(' ', "-"));
+        Trial::run(problem, PaperSettings::published(problem.model()), solver, seed, Some((&sweep.out, &experiment)))
     })?;
     let rows = scenes.iter().zip(&results).map(|((name, _, expansions), trials)| {
         (Row::default().cell("scene", name).cell("solved", trials.tally()))

@@ -4,6 +4,8 @@ mod baselines;
 pub mod cartpole;
 pub mod lti;
 mod pictures;
+mod plans;
+mod shape;
 mod table;
 mod trial;
 
@@ -28,7 +30,7 @@ pub struct Sweep {
     /// Trials for each configuration [default: the paper's, 50 for LTI and 20 for the cartpole]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=10_000))]
     trials: Option<u64>,
-    /// Where the CSV and SVG files go
+    /// Where the tables, the pictures and the plans go
     #[arg(long, value_name = "DIR", default_value = "target/sweeps")]
     pub out: PathBuf,
     /// native, highs, osqp or highs,osqp
@@ -54,7 +56,7 @@ impl Sweep {
         std::fs::create_dir_all(&self.out)
             .with_context(|| format!("cannot create {}", self.out.display()))?;
         experiments(self, solver)?;
-        println!("Wrote the tables and pictures to {}", self.out.display());
+        println!("Wrote the tables, the pictures and the plans to {}", self.out.display());
         Ok(())
     }
 

@@ -8,7 +8,7 @@ use pas_plan::{
     Backend, ComposedSet, PaperRecord, PaperSettings, Problem, Solution, Solver, Trajectory, study,
 };
 
-use super::cartpole::MANY_ROUNDS;
+use super::shape::MANY_ROUNDS;
 use super::{Sweep, trial};
 use crate::fields::{Field, Point, RADIUS, SIDE};
 

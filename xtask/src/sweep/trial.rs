@@ -1,5 +1,6 @@
 //! One run of the paper preset, measured.
 
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
@@ -7,6 +8,7 @@ use pas_plan::{
     Options, PaperSettings, PlanError, Preset, Problem, Solution, Solver, TOLERANCE, Trajectory, check,
 };
 
+use super::plans::Files;
 use super::table::Row;
 use crate::ompl::Run;
 use crate::stats::{mean, median};
@@ -71,8 +73,9 @@ fn length(problem: &Problem, plan: &Trajectory) -> f64 {
 }
 
 impl Trial {
-    /// Plans, and fails if a plan that comes back is not valid.
-    pub fn run(problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64) -> Result<Self> {
+    /// Plans, and fails if a plan that comes back is not valid. Given a sweep's folder and an experiment's
+    /// name, it also writes the trial's [`Files`].
+    pub fn run(problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64, keep: Option<(&Path, &str)>) -> Result<Self> {
         let (stats, solution) = match plan(problem, settings, solver, seed) {
             Ok(solution) => (*solution.stats(), Some(solution)),
             Err(PlanError::NotFound(failure)) => (failure.stats, None),
@@ -83,6 +86,12 @@ impl Trial {
         if let Some(plan) = plan {
             let faults = check(problem, plan, TOLERANCE)?;
             ensure!(faults.is_empty(), "seed {seed} gave an invalid plan: {faults:?}");
+        }
+        if let Some((out, experiment)) = keep {
+            let files = Files::new(out, experiment, problem, &settings, seed)?;
+            for (name, motion) in [("plan", plan), ("linear", record.map(|record| &record.motion))] {
+                motion.map_or(Ok(()), |motion| files.write(name, motion, stats.elapsed))?;
+            }
         }
         let (none, ms) = (f64::NAN, |time: Duration| time.as_secs_f64() * 1e3);
         Ok(Self {

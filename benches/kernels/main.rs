@@ -1,6 +1,7 @@
-//! Micro-benchmarks on one core: `cargo bench -p pas-benches [-- batches | cuda | steps]`.
+//! Micro-benchmarks on one core: `cargo bench -p pas-benches [-- batches | cuda | factorisations | steps]`.
 
 mod batches;
+mod factorisations;
 mod inputs;
 mod peak;
 mod steps;
@@ -11,14 +12,18 @@ use std::time::Instant;
 use anyhow::Result;
 
 type Section = (&'static str, fn() -> Result<()>);
-const SECTIONS: [Section; 3] =
-    [("batches", batches::on_cpu), ("steps", steps::run), ("cuda", batches::on_cuda)];
+const SECTIONS: [Section; 4] = [
+    ("batches", batches::on_cpu),
+    ("steps", steps::run),
+    ("factorisations", factorisations::run),
+    ("cuda", batches::on_cuda),
+];
 
 fn main() -> Result<()> {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     if let Some(unknown) = wanted.iter().find(|&name| SECTIONS.iter().all(|section| section.0 != name)) {
-        anyhow::bail!("unknown section `{unknown}`; use batches, steps or cuda");
+        anyhow::bail!("unknown section `{unknown}`; use batches, steps, factorisations or cuda");
     }
     for (name, run) in SECTIONS {
         if wanted.is_empty() || wanted.iter().any(|section| section == name) {

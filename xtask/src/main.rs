@@ -63,8 +63,8 @@ fn main() -> anyhow::Result<()> {
         Task::BenchDynobench(arguments) => dynobench::run(&arguments),
         Task::BuildPtx { check } => ptx::run(check),
         Task::SweepCartpole(sweep) => {
- sweep.run(|sweep, solver| sweep::cartpole::run(sweep, solver).and_then(|()| trust::run(sweep)))
-}
+            sweep.run(|sweep, solver| sweep::cartpole::run(sweep, solver).and_then(|()| trust::run(sweep)))
+        }
         Task::SweepLti(sweep) => sweep.run(sweep::lti::run),
         Task::CheckImports => imports::run(),
         Task::CheckRelease => release::run(),

@@ -1,5 +1,7 @@
 //! The Hessian of a program's squares, and the change of variables that makes it the identity.
 
+use pas_math::dense::Cholesky;
+
 use crate::Program;
 use crate::dense::{add_scaled, dot};
 
@@ -37,21 +39,24 @@ impl Metric {
         self.rows.iter().filter_map(|row| row.last().copied()).fold(0.0, f64::max)
     }
 
-    /// The Cholesky factor L of H + `shift`·I.
-    pub fn factorise(mut self, shift: f64) -> Self {
-        for index in 0..self.rows.len() {
-            let (earlier, rest) = self.rows.split_at_mut(index);
-            let row = &mut rest[0];
-            let last = row.len() - 1;
-            for (entry, other) in earlier[index - last..].iter().enumerate() {
-                let diagonal = other.len() - 1;
-                let shared = entry.min(diagonal);
-                let known = dot(&row[entry - shared..entry], &other[diagonal - shared..diagonal]);
-                row[entry] = (row[entry] - known) / other[diagonal];
+    /// The Cholesky factor L of H + `shift`·I, whose rows begin where H's do. `None` if rounding or overflow
+    /// leaves it none.
+    pub fn factorise(mut self, shift: f64) -> Option<Self> {
+        let size = self.rows.len();
+        let mut matrix = vec![0.0; size * size];
+        for (index, (first, row)) in self.rows().enumerate() {
+            for (column, &entry) in (first..).zip(row) {
+                (matrix[index * size + column], matrix[column * size + index]) = (entry, entry);
             }
-            row[last] = (row[last] + shift - dot(&row[..last], &row[..last])).sqrt();
+            matrix[index * size + index] += shift;
         }
-        self
+        let factor = Cholesky::new(matrix, size)?;
+        for (index, row) in self.rows.iter_mut().enumerate() {
+            (index + 1 - row.len()..)
+                .zip(row)
+                .for_each(|(column, entry)| *entry = factor.entry(index, column));
+        }
+        Some(self)
     }
 
     /// Replaces `values` by L⁻¹·`values`.

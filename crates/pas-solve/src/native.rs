@@ -33,7 +33,7 @@ fn take_steps(program: &Program, limits: Limits) -> Result<Solution, Status> {
     } else {
         let hessian = Metric::hessian(program);
         let shift = SHIFT * hessian.largest_diagonal();
-        (Some(hessian.factorise(shift)), shift)
+        (Some(hessian.factorise(shift).ok_or(Status::Numerical)?), shift)
     };
     let mut rows = WrittenRows::new(program, metric.as_ref());
     let mut solver = LeastNorm::new();

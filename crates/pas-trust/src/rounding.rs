@@ -126,24 +126,7 @@ impl Frame {
     /// Gram–Schmidt on the columns of C under the weights, so that the barrier's Hessian is I.
     #[inline(always)]
     fn orthonormalise(&mut self, weights: &[f64], weighted: &mut [f64]) {
-        let (dimension, rows) = (self.dimension(), self.rows);
-        for j in 0..dimension {
-            let (column, later_columns) = self.columns[j * rows..].split_at_mut(rows);
-            let (axis, later_axes) = self.axes[j * dimension..].split_at_mut(dimension);
-            for ((weighted, entry), weight) in weighted.iter_mut().zip(&*column).zip(weights) {
-                *weighted = entry * weight;
-            }
-            let scale = 1.0 / dot(weighted, column).sqrt();
-            column.iter_mut().for_each(|entry| *entry *= scale);
-            axis.iter_mut().for_each(|entry| *entry *= scale);
-            for (other, other_axis) in
-                later_columns.chunks_exact_mut(rows).zip(later_axes.chunks_exact_mut(dimension))
-            {
-                let overlap = scale * dot(weighted, other);
-                add_scaled(other, -overlap, column);
-                add_scaled(other_axis, -overlap, axis);
-            }
-        }
+        pas_math::dense::orthonormalise(&mut self.columns, weights, &mut self.axes, weighted);
     }
 
     /// Moves each weight half way, in ratio, to its row's leverage. The whole way would oscillate.

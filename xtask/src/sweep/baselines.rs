@@ -94,7 +94,13 @@ pub fn run(sweep: &Sweep, problem: &Problem, solver: Solver, trials: u64) -> Res
 }
 
 /// The answers of [`METHODS`].
-fn compare(sweep: &Sweep, problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64) -> Result<[Answer; 4]> {
+fn compare(
+    sweep: &Sweep,
+    problem: &Problem,
+    settings: PaperSettings,
+    solver: Solver,
+    seed: u64,
+) -> Result<[Answer; 4]> {
     let build = |cut_rounds| {
         let (mut settings, began) = (settings, Instant::now());
         settings.cut_rounds = cut_rounds;
@@ -120,7 +126,12 @@ fn compare(sweep: &Sweep, problem: &Problem, settings: PaperSettings, solver: So
     let project = |cut_rounds| {
         let ((set, with_cuts), began) = (build(cut_rounds)?, Instant::now());
         let optimum = set.project(&problem.goal().state, &weights, solver, Limits::default())?;
-        judge(&format!("set-rounds{cut_rounds}"), &set, &optimum.coordinates, began.elapsed() + with_cuts.saturating_sub(shared))
+        judge(
+            &format!("set-rounds{cut_rounds}"),
+            &set,
+            &optimum.coordinates,
+            began.elapsed() + with_cuts.saturating_sub(shared),
+        )
     };
     let (once, often) = (project(settings.cut_rounds)?, project(MANY_ROUNDS)?);
     let began = Instant::now();

@@ -76,10 +76,13 @@ pub fn run(sweep: &Sweep, solver: Solver) -> Result<()> {
         sparse.iter().map(move |row| Configuration { knots, steps, discs: row.0 })
     });
     let configurations: Vec<_> = grid.chain(dense.iter().map(|row| Configuration::of_table(row.0))).collect();
-    let results =
-        sweep.grid("disc fields", &configurations, trials, |each, seed| each.trial(solver, seed, Some(&sweep.out)))?;
+    let results = sweep.grid("disc fields", &configurations, trials, |each, seed| {
+        each.trial(solver, seed, Some(&sweep.out))
+    })?;
     let results = Results(configurations.into_iter().zip(results).collect());
-    sweep.report_crowding(results.of_table(20), |seed| Configuration::of_table(20).trial(solver, seed, None))?;
+    sweep.report_crowding(results.of_table(20), |seed| {
+        Configuration::of_table(20).trial(solver, seed, None)
+    })?;
 
     save_trials(sweep, &results)?;
     show_grid(sweep, &results)?;
@@ -199,7 +202,13 @@ fn dead_ends(sweep: &Sweep, solver: Solver, trials: u64) -> Result<()> {
     ];
     let results = sweep.grid("dead ends", &scenes, trials, |(name, problem, _), seed| {
         let experiment = format!("lti-{}", name.replace(' ', "-"));
-        Trial::run(problem, PaperSettings::published(problem.model()), solver, seed, Some((&sweep.out, &experiment)))
+        Trial::run(
+            problem,
+            PaperSettings::published(problem.model()),
+            solver,
+            seed,
+            Some((&sweep.out, &experiment)),
+        )
     })?;
     let rows = scenes.iter().zip(&results).map(|((name, _, expansions), trials)| {
         (Row::default().cell("scene", name).cell("solved", trials.tally()))

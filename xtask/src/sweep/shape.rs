@@ -34,4 +34,3 @@ impl Shape {
             .cell("cut_rounds", self.cut_rounds)
     }
 }
-

@@ -75,7 +75,13 @@ fn length(problem: &Problem, plan: &Trajectory) -> f64 {
 impl Trial {
     /// Plans, and fails if a plan that comes back is not valid. Given a sweep's folder and an experiment's
     /// name, it also writes the trial's [`Files`].
-    pub fn run(problem: &Problem, settings: PaperSettings, solver: Solver, seed: u64, keep: Option<(&Path, &str)>) -> Result<Self> {
+    pub fn run(
+        problem: &Problem,
+        settings: PaperSettings,
+        solver: Solver,
+        seed: u64,
+        keep: Option<(&Path, &str)>,
+    ) -> Result<Self> {
         let (stats, solution) = match plan(problem, settings, solver, seed) {
             Ok(solution) => (*solution.stats(), Some(solution)),
             Err(PlanError::NotFound(failure)) => (failure.stats, None),

@@ -1,6 +1,7 @@
 //! Action sets against true rollouts, their own dense forms and the scene's collision check.
 
 mod maps;
+mod properties;
 mod rows;
 
 use pas_dyn::{Kind, Model, Trajectory};

@@ -76,7 +76,8 @@ impl Cost {
         let ridge = RIDGE * hessian.largest_diagonal();
         let unit = hessian.largest_diagonal().sqrt()
             * set.scales()[nx..].iter().fold(0.0, |most, scale| scale.max(most));
-        let metric = hessian.factorise(ridge);
+        let overflow = SetError::NotFinite { what: "the cost's Hessian", index: 0, value: f64::INFINITY };
+        let metric = hessian.factorise(ridge).ok_or(overflow)?;
         metric.solve(&mut optimum);
         metric.solve_transposed(&mut optimum);
         finite("the cost's optimum", &optimum, size - nx)?;

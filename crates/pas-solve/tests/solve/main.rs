@@ -3,3 +3,4 @@
 mod cases;
 mod least_norm;
 mod programs;
+mod properties;

@@ -1,14 +1,15 @@
 //! `pas bench`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::time::{Instant, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 use std::{env, fs};
 
 use anyhow::{Result, anyhow, ensure};
 use pas_io::bench::{Experiment, Run, ompl_log, results_csv};
-use pas_io::{read_problem, solution_yaml, write_file};
-use pas_plan::{Options, PlanError, Problem, Scene};
+use pas_io::{Input, read_problem, solution_file, write_file};
+use pas_plan::{Options, PlanError};
 
 use crate::search::Search;
 use crate::streams::{input, say};
@@ -35,9 +36,24 @@ pub struct Arguments {
     search: Search,
 }
 
+/// A problem file that is known to be sound. Each run reads it again, so none gains from an earlier one's tables.
+struct Source {
+    input: Input,
+    name: Option<String>,
+    opened_in: Duration,
+}
+
+impl Source {
+    fn open(path: &Path) -> Result<Self> {
+        let began = Instant::now();
+        let (input, opened_in) = (input(path)?, began.elapsed());
+        Ok(Self { name: read_problem(&input)?.name().map(str::to_owned), input, opened_in })
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<Status> {
     let Arguments { problems: paths, seeds, out, search } = arguments;
-    let problems = paths.iter().map(|path| read_problem(&input(path)?)).collect::<Result<Vec<_>, _>>()?;
+    let sources = paths.iter().map(|path| Source::open(path)).collect::<Result<Vec<_>>>()?;
     let mut options = search.begin()?;
     let first_seed = options.seed;
     ensure!(
@@ -48,16 +64,14 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         .map_err(|error| anyhow!("cannot create {}: {error}", out.display()))?;
 
     let (bar, began) = (progress::bar(seeds.saturating_mul(paths.len() as u64)), Instant::now());
-    let mut experiments = Vec::new();
-    for (index, (path, problem)) in paths.iter().zip(&problems).enumerate() {
-        let (mut experiment, stem) = (experiment(path, problem, &options, search), file_stem(index, path));
+    let (mut experiments, mut written) = (Vec::new(), HashSet::new());
+    for (index, (path, source)) in paths.iter().zip(&sources).enumerate() {
+        let (mut experiment, stem) = (experiment(path, source, &options, search), file_stem(index, path));
         for count in 0..*seeds {
             options.seed = first_seed + count;
-            let run = run_once(problem, &options, out, &stem)?;
-            // A run that was cut short would distort the figures.
-            if options.cancel.is_cancelled() {
-                break;
-            }
+            let run = run_once(source, &options, out, &stem)?;
+            let Some(run) = run else { break };
+            written.insert(run.solution.clone());
             experiment.runs.push(run);
             if began.elapsed() > progress::PATIENCE {
                 bar.set_message(format!("{}, seed {}", path.display(), options.seed));
@@ -65,25 +79,30 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             }
         }
         let log = format!("{}.log", if paths.len() == 1 { "benchmark" } else { &stem });
-        write_file(out.join(log), ompl_log(&experiment))?;
+        write_file(out.join(&log), ompl_log(&experiment))?;
+        written.insert(log);
         bar.suspend(|| say(summary(&experiment)));
         experiments.push(experiment);
         if options.cancel.is_cancelled() {
             break;
         }
     }
-    write_file(out.join("results.csv"), results_csv(&experiments))?;
+    let table = out.join("results.csv");
+    let old_table =
+        if table.is_file() { fs::read_to_string(&table).unwrap_or_default() } else { String::new() };
+    write_file(table, results_csv(&experiments))?;
+    remove_stale(out, &old_table, &written)?;
     Ok(if options.cancel.is_cancelled() { Status::Interrupted } else { Status::Success })
 }
 
-fn experiment(path: &Path, problem: &Problem, options: &Options, search: &Search) -> Experiment {
+fn experiment(path: &Path, source: &Source, options: &Options, search: &Search) -> Experiment {
     let host = fs::read_to_string("/etc/hostname")
         .or_else(|_| env::var("HOSTNAME"))
         .or_else(|_| env::var("COMPUTERNAME"));
     let mut experiment = Experiment::default();
     experiment.path = path.display().to_string();
-    experiment.name = problem.name().unwrap_or(&experiment.path).to_owned();
-    experiment.planner = format!("PAS_{}", options.preset);
+    experiment.name = source.name.clone().unwrap_or_else(|| experiment.path.clone());
+    experiment.planner = search.planner();
     experiment.settings = search.settings();
     experiment.timeout = options.timeout;
     experiment.host = host.unwrap_or_default();
@@ -99,7 +118,8 @@ fn file_stem(index: usize, path: &Path) -> String {
     format!("{index:03}-{plain}")
 }
 
-fn run_once(problem: &Problem, options: &Options, out: &Path, stem: &str) -> Result<Run> {
+/// It is `None` for a run that a signal cut short, which would distort the figures.
+fn run_once(source: &Source, options: &Options, out: &Path, stem: &str) -> Result<Option<Run>> {
     let costs = Arc::new(Mutex::new(Vec::new()));
     let recorder = Arc::clone(&costs);
     let options = options.clone().with_progress(move |progress| {
@@ -107,14 +127,15 @@ fn run_once(problem: &Problem, options: &Options, out: &Path, stem: &str) -> Res
             costs.push((progress.elapsed, cost));
         }
     });
-    let mut run = Run::default();
-    let stats = match pas_plan::plan(&without_caches(problem)?, &options) {
+    let (mut run, began) = (Run::default(), Instant::now());
+    let problem = read_problem(&source.input)?;
+    run.load = source.opened_in + began.elapsed();
+    let stats = match pas_plan::plan(&problem, &options) {
+        _ if options.cancel.is_cancelled() => return Ok(None),
         Ok(solution) => {
             run.duration = Some(solution.duration());
             run.solution = format!("solutions/{stem}-{}.yaml", options.seed);
-            let text =
-                solution_yaml(problem.model(), solution.trajectory(), options.seed, solution.stats().elapsed);
-            write_file(out.join(&run.solution), text)?;
+            write_file(out.join(&run.solution), solution_file(&solution, options.seed))?;
             *solution.stats()
         }
         Err(PlanError::NotFound(failure)) => failure.stats,
@@ -122,14 +143,29 @@ fn run_once(problem: &Problem, options: &Options, out: &Path, stem: &str) -> Res
     };
     (run.seed, run.time, run.expansions) = (options.seed, stats.elapsed, stats.expansions);
     run.costs = costs.lock().map(|costs| costs.clone()).unwrap_or_default();
-    Ok(run)
+    Ok(Some(run))
 }
 
-/// The problem as just read. Its scene keeps the index that a search builds, and each run must pay for that.
-fn without_caches(problem: &Problem) -> Result<Problem> {
-    let scene = problem.scene();
-    let scene = Scene::new(scene.min(), scene.max(), scene.margin(), scene.obstacles().to_vec())?;
-    Ok(Problem::new(problem.model().clone(), scene, problem.start(), problem.goal().clone())?)
+/// Removes the logs and solutions that an earlier run left in the folder, which would be taken for this one's.
+/// A log is known by its name and its first words, and a solution by its row in `old_table`.
+fn remove_stale(out: &Path, old_table: &str, written: &HashSet<String>) -> Result<()> {
+    let names = |folder: &Path| {
+        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+        entries.filter_map(|entry| entry.file_name().into_string().ok())
+    };
+    let is_log = |name: &String| {
+        let numbered = name.split_once('-').is_some_and(|(index, _)| index.parse::<usize>().is_ok());
+        (name == "benchmark.log" || numbered && name.ends_with(".log"))
+            && fs::read_to_string(out.join(name)).is_ok_and(|log| log.starts_with("PAS version "))
+    };
+    let listed: HashSet<_> = old_table.split(',').collect();
+    let solutions = names(&out.join("solutions")).map(|name| format!("solutions/{name}"));
+    let old = names(out).filter(is_log).chain(solutions.filter(|name| listed.contains(name.as_str())));
+    for path in old.filter(|name| !written.contains(name)).map(|name| out.join(name)) {
+        fs::remove_file(&path)
+            .map_err(|error| anyhow!("cannot remove the old {}: {error}", path.display()))?;
+    }
+    Ok(())
 }
 
 fn summary(Experiment { path, runs, .. }: &Experiment) -> String {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use pas_io::plot::Plot;
-use pas_io::{StagedFile, plan_csv, problem_json, set_json, solution_yaml};
+use pas_io::{StagedFile, plan_csv, problem_json, set_json, solution_file, written_path};
 use pas_plan::Solution;
 
 use crate::streams::{is_standard, print};
@@ -92,7 +92,7 @@ impl Outputs {
                 Product::Animation => plot.iter().map(|plot| plot.clone().animated().to_svg()).collect(),
                 Product::Set => set_json(solution.set()?)?,
                 Product::Problem => problem_json(solution.problem()),
-                Product::Solution => solution_yaml(model, plan, seed, solution.stats().elapsed),
+                Product::Solution => solution_file(solution, seed),
             })
         };
         let contents = wanted.into_iter().map(|(product, path)| content(product).map(|text| (path, text)));
@@ -124,9 +124,22 @@ pub fn refuse_overwrite(output: &Path, input: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The same for any two spellings of a file's path, whether or not it exists yet.
-fn identity(path: &Path) -> PathBuf {
-    let in_folder =
-        || Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+/// The same for any two names of a file, whether or not it exists yet.
+#[derive(PartialEq)]
+enum Identity {
+    #[cfg(unix)]
+    Inode(u64, u64),
+    Path(PathBuf),
+}
+
+fn identity(path: &Path) -> Identity {
+    if is_standard(path) {
+        return Identity::Path(path.to_owned());
+    }
+    #[cfg(unix)]
+    if let Ok(file) = path.metadata() {
+        use std::os::unix::fs::MetadataExt;
+        return Identity::Inode(file.dev(), file.ino());
+    }
+    Identity::Path(written_path(path).unwrap_or_else(|| path.to_owned()))
 }

@@ -48,7 +48,11 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         Ok(solution) => solution,
         Err(PlanError::NotFound(failure)) => {
             say(format_args!("{failure}\n{}", advice(&failure, &problem)));
-            return Ok(Status::NoValidPlan);
+            return Ok(if failure.stop == Stop::Cancelled {
+                Status::Interrupted
+            } else {
+                Status::NoValidPlan
+            });
         }
         Err(error) => return Err(error.into()),
     };

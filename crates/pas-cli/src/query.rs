@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use anyhow::{Result, ensure};
 use pas_io::read_set;
-use pas_plan::{Cost, Obstacle, Problem, Query, ReuseError};
+use pas_plan::{Cost, Obstacle, Problem, Query, Replan, ReuseError};
 
 use crate::Status;
 use crate::outputs::Outputs;
@@ -46,6 +46,9 @@ pub struct Arguments {
     /// Add a box: its centre, then its full extents. May be repeated
     #[arg(long = "box", value_name = "X,Y[,Z],W,H[,D]", allow_hyphen_values = true)]
     cuboid: Vec<Numbers>,
+    /// Say nothing unless it fails
+    #[arg(long, short)]
+    quiet: bool,
     #[command(flatten)]
     outputs: Outputs,
 }
@@ -105,7 +108,17 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     let set = read_set(&input(&arguments.set)?)?;
     arguments.outputs.check(&arguments.set)?;
     match set.replan(&arguments.query(set.problem())?) {
-        Ok(answer) => arguments.outputs.write(&answer.solution, 0).map(|()| Status::Success),
+        Ok(Replan { solution, .. }) => {
+            arguments.outputs.write(&solution, 0)?;
+            if !arguments.quiet {
+                let (steps, elapsed) = (solution.trajectory().len(), solution.stats().elapsed);
+                say(format_args!(
+                    "answered with {:.2} s of motion ({steps} steps) in {elapsed:.2?}",
+                    solution.duration()
+                ));
+            }
+            Ok(Status::Success)
+        }
         Err(refusal @ ReuseError::NotInSet(_)) => {
             say(format_args!("{refusal}\nA new search with `pas plan` may still find a plan."));
             Ok(Status::NoValidPlan)

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use pas_plan::{Cancel, Objective, Options, Preset, Solver};
+use pas_plan::{Objective, Options, Preset, Solver};
 
-use crate::Status;
+use crate::signals::cancel_on_signal;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Search")]
@@ -42,7 +42,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 impl Search {
-    /// The planner's options. From here on Ctrl-C cancels the search, and a second one ends the program.
+    /// The planner's options. From here on a signal cancels the search, and a second one ends the program.
     pub fn begin(&self) -> Result<Options> {
         let mut options = Options::default();
         options.seed = self.seed;
@@ -53,8 +53,16 @@ impl Search {
         options.preset = self.preset;
         options.solver = self.solver;
         options.backend = self.backend.parse()?;
-        cancel_on_interrupt(options.cancel.clone())?;
+        cancel_on_signal(options.cancel.clone())?;
         Ok(options)
+    }
+
+    /// The name that Planner Arena tells this configuration by: the preset, and each setting that is not the default.
+    pub fn planner(&self) -> String {
+        let is_default = |value: &str| ["native", "cpu", "all", "0", "time", "false"].contains(&value);
+        let chosen = self.settings().into_iter().skip(1).filter(|(_, value)| !is_default(value));
+        let name = format!("PAS_{}", self.preset);
+        chosen.fold(name, |name, (setting, value)| format!("{name}_{setting}-{}", value.replace(',', "-")))
     }
 
     /// The options that tell one configuration from another in a benchmark's log.
@@ -62,20 +70,11 @@ impl Search {
         let settings = [
             ("preset", self.preset.to_string()),
             ("solver", self.solver.to_string()),
-            ("backend", self.backend.clone()),
+            ("backend", self.backend.to_lowercase()),
             ("threads", self.threads.map_or("all".to_owned(), |threads| threads.to_string())),
             ("improve", self.improve.as_secs_f64().to_string()),
             ("objective", self.objective.to_string()),
         ];
         settings.map(|(name, value)| (name.to_owned(), value)).into()
     }
-}
-
-fn cancel_on_interrupt(cancel: Cancel) -> Result<(), ctrlc::Error> {
-    ctrlc::set_handler(move || {
-        if cancel.is_cancelled() {
-            std::process::exit(Status::Interrupted as i32);
-        }
-        cancel.cancel();
-    })
 }

@@ -14,6 +14,8 @@ pub struct Run {
     pub seed: u64,
     /// The time spent planning, with or without success.
     pub time: Duration,
+    /// The time spent before that: reading the files, decoding a map and compiling a model.
+    pub load: Duration,
     /// How often the tree was expanded.
     pub expansions: usize,
     /// The plan's duration in seconds, if there is a plan.
@@ -46,10 +48,10 @@ pub struct Experiment {
     pub runs: Vec<Run>,
 }
 
-/// A table with a row for each run.
+/// A table with a row for each run. Its columns keep their places, and a new one goes at the end.
 pub fn results_csv(experiments: &[Experiment]) -> String {
     let mut out = String::new();
-    emit!(out, "problem,seed,solved,plan_ms,duration_s,expansions,solution,name,format");
+    emit!(out, "problem,seed,solved,plan_ms,duration_s,expansions,solution,name,format,load_ms");
     for experiment in experiments {
         // A path must still open its file, so one that a spreadsheet would run gets a harmless start.
         let start = if experiment.path.starts_with(['=', '+', '-', '@']) && experiment.path != "-" {
@@ -61,7 +63,8 @@ pub fn results_csv(experiments: &[Experiment]) -> String {
         for run in &experiment.runs {
             let (solved, ms) = (u8::from(run.duration.is_some()), Exact(milliseconds(run.time)));
             let (duration, solution) = (optional(run.duration), csv_text(&run.solution));
-            emit!(out, "{path},{},{solved},{ms},{duration},{},{solution},{name},1", run.seed, run.expansions);
+            let (seed, expansions, load_ms) = (run.seed, run.expansions, Exact(milliseconds(run.load)));
+            emit!(out, "{path},{seed},{solved},{ms},{duration},{expansions},{solution},{name},1,{load_ms}");
         }
     }
     out

@@ -7,7 +7,8 @@ use crate::text::{Exact, one_line, push_numbers};
 
 /// A plan as a table: a header, then the time, the state and the action held from that time on.
 ///
-/// The last row has the final state and empty action fields.
+/// The last row has the final state and empty action fields. Angles are not wrapped. This layout is frozen,
+/// which is why the table states no version.
 pub fn plan_csv(model: &Model, plan: &Trajectory) -> String {
     let coordinates = model.spec().states.iter().chain(&model.spec().actions);
     let mut out = coordinates.fold("time".to_owned(), |header, c| header + "," + &csv_text(&c.name)) + "\n";

@@ -19,8 +19,10 @@ mod yaml;
 pub use csv::{csv_text, plan_csv};
 pub use error::Error;
 pub use input::Input;
+#[doc(hidden)]
+pub use output::written_path;
 pub use output::{StagedFile, write_file};
 pub use problem::read_problem;
 pub use problem_json::problem_json;
 pub use set_file::{read_set, set_json};
-pub use solution::{read_solution, solution_yaml};
+pub use solution::{read_solution, solution_file, solution_yaml};

@@ -1,7 +1,6 @@
 //! Set files: a plan's set with the problem that it is for, as one JSON document.
 
 use pas_plan::{PlanSet, SavedSet};
-use serde::Deserialize;
 
 use crate::error::{Error, Flaw};
 use crate::text::shortened;
@@ -34,10 +33,6 @@ pub fn set_json(set: &PlanSet) -> Result<String, Error> {
 /// # Errors
 /// [`Error::Content`] if it is no set file, or its set does not fit its problem.
 pub fn read_set(input: &Input) -> Result<PlanSet, Error> {
-    #[derive(Deserialize)]
-    struct File {
-        set: SavedSet,
-    }
     input.parse(|text| {
         let tree = Tree::parse(text)?;
         let root = Node::root(&tree);
@@ -46,8 +41,7 @@ pub fn read_set(input: &Input) -> Result<PlanSet, Error> {
         };
         root.require("format")?.version(1.0)?;
         let problem = problem::problem(&root.require("problem")?)?;
-        let file: File =
-            serde_json::from_str(text).map_err(|error| Flaw::new(shortened(&error.to_string(), 200)))?;
-        PlanSet::load(&file.set, &problem).map_err(|error| set.locate(error))
+        let saved: SavedSet = set.typed()?;
+        PlanSet::load(&saved, &problem).map_err(|error| set.locate(shortened(&error.to_string(), 500)))
     })
 }

@@ -1,8 +1,10 @@
 //! Solution files: Dynobench's trajectory keys.
 
+use std::f64::consts::PI;
 use std::time::Duration;
 
-use pas_dyn::{Coordinate, Model, Trajectory};
+use pas_dyn::{Coordinate, Kind, Model, Trajectory, wrap_angle};
+use pas_plan::{Solution, TOLERANCE};
 
 use crate::error::{Error, Flaw};
 use crate::text::{Exact, emit, push_numbers};
@@ -11,7 +13,32 @@ use crate::{Input, limits};
 
 const FORMAT: f64 = 1.0;
 
-/// The text of a solution file. Every number reads back to the same `f64`.
+/// The solution file that `pas plan` writes. Its angles are wrapped to ±π, as Dynobench's checker demands.
+pub fn solution_file(solution: &Solution, seed: u64) -> String {
+    let (model, plan) = (solution.problem().model(), solution.trajectory());
+    solution_yaml(model, wrapped(model, plan).as_ref().unwrap_or(plan), seed, solution.stats().elapsed)
+}
+
+/// The plan with its angles wrapped. It is `None` where whole turns matter: to a bound, or to the dynamics,
+/// as they do to a torsion spring.
+fn wrapped(model: &Model, plan: &Trajectory) -> Option<Trajectory> {
+    let (mut states, mut next) = (plan.as_flat().0.to_vec(), vec![0.0; model.states()]);
+    for (value, coordinate) in states.iter_mut().zip(model.spec().states.iter().cycle()) {
+        let turns_freely =
+            coordinate.kind == Kind::Angle && coordinate.min.is_infinite() && coordinate.max.is_infinite();
+        if turns_freely && value.abs() > PI {
+            *value = wrap_angle(*value);
+        }
+    }
+    let wrapped = Trajectory::new(model, states, plan.as_flat().1.into()).ok()?;
+    let follows = (0..plan.len()).filter(|&step| wrapped.state(step) != plan.state(step)).all(|step| {
+        model.step(wrapped.state(step), plan.action(step), &mut next);
+        model.distance(&next, plan.state(step + 1)) < TOLERANCE / 10.0
+    });
+    follows.then_some(wrapped)
+}
+
+/// The text of a solution file for any trajectory, just as it is. Every number reads back to the same `f64`.
 pub fn solution_yaml(model: &Model, plan: &Trajectory, seed: u64, planning_time: Duration) -> String {
     let mut out = String::new();
     emit!(out, "format: {FORMAT}\nfeasible: 1");
@@ -52,10 +79,11 @@ pub fn read_solution(input: &Input, model: &Model) -> Result<Trajectory, Error> 
         if let Some(format) = root.get("format")? {
             format.version(FORMAT)?;
         }
-        // Dynobench's older files hold a `result` list, with a trajectory for each robot.
-        match root.get("result")? {
-            Some(result) if root.get("states")?.is_none() => motion(&result.sole("trajectory")?, model),
-            _ => motion(&root, model),
+        // Some of Dynobench's files hold a `result`: a trajectory, or a list with one for each robot.
+        match root.get("result")?.filter(|_| !matches!(root.get("states"), Ok(Some(_)))) {
+            Some(result) if result.is_list() => motion(&result.sole("trajectory")?, model),
+            Some(result) => motion(&result, model),
+            None => motion(&root, model),
         }
     })?;
     let counts = (states.len() / model.states(), actions.len() / model.actions());

@@ -6,6 +6,8 @@ mod check;
 mod plan;
 mod query;
 #[cfg(target_os = "linux")]
+mod signals;
+#[cfg(target_os = "linux")]
 mod system;
 
 use std::fs;

@@ -31,3 +31,11 @@ fn a_refusal_is_told_apart_from_a_bad_question() {
     folder.pas("query problem.yaml --out new.yaml").is(2, &["--save-set"]);
     assert!(!folder.path("new.yaml").exists());
 }
+
+#[test]
+fn quiet_says_nothing_unless_it_fails() {
+    let folder = with_set();
+    folder.pas("query set.json --step 1").is(0, &["answered with"]);
+    assert_eq!(folder.pas("query set.json --step 1 --quiet").is(0, &["states:"]).err, "");
+    folder.pas("query set.json --box 8,5,0.1,20 --quiet").is(1, &["not in this set"]);
+}

@@ -2,6 +2,7 @@
 
 mod node;
 mod tree;
+mod typed;
 
 pub(crate) use node::Node;
 pub(crate) use tree::Tree;

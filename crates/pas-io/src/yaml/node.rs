@@ -104,6 +104,15 @@ impl<'a> Node<'a> {
         Some(self.any_number()?).filter(|x| x.is_finite()).ok_or_else(|| self.expected("a finite number"))
     }
 
+    /// A count or an index.
+    pub fn whole_number(&self) -> Result<u64, Flaw> {
+        let text = self.tree.scalar(self.id).unwrap_or_default();
+        text.trim()
+            .trim_end_matches(".0")
+            .parse()
+            .map_err(|_| self.expected("a whole number that is not negative"))
+    }
+
     pub fn items(&'a self) -> Result<impl ExactSizeIterator<Item = Node<'a>> + Clone, Flaw> {
         let Content::List(range) = &self.value().content else { return Err(self.expected("a list")) };
         Ok(self

@@ -6,6 +6,7 @@ fn experiment(name: &str, path: &str) -> Experiment {
     let (mut solved, mut unsolved, mut experiment) = (Run::default(), Run::default(), Experiment::default());
     (solved.time, solved.duration, solved.solution) =
         (Duration::from_millis(2), Some(3.5), "plan.yaml".into());
+    solved.load = Duration::from_micros(250);
     solved.costs = vec![(Duration::from_millis(1), 4.0), (Duration::from_millis(2), 3.5)];
     (unsolved.seed, unsolved.time, unsolved.expansions) = (1, Duration::from_secs(1), 90);
     (experiment.name, experiment.path, experiment.runs) = (name.into(), path.into(), vec![solved, unsolved]);
@@ -18,8 +19,8 @@ fn the_table_keeps_unsolved_runs_and_quotes_its_text() {
     let table = results_csv(&[experiment("=HYPERLINK(\"x\")\n", "a,b.yaml")]);
     let name = "\"'=HYPERLINK(\"\"x\"\") \"";
     let rows = [
-        format!("\"a,b.yaml\",0,1,2,3.5,0,plan.yaml,{name},1"),
-        format!("\"a,b.yaml\",1,0,1000,,90,,{name},1"),
+        format!("\"a,b.yaml\",0,1,2,3.5,0,plan.yaml,{name},1,0.25"),
+        format!("\"a,b.yaml\",1,0,1000,,90,,{name},1,0"),
     ];
     assert_eq!(table.lines().skip(1).collect::<Vec<_>>(), rows);
 }

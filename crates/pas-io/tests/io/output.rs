@@ -38,3 +38,33 @@ fn a_link_and_the_permissions_survive() {
     assert_eq!(fs::read_to_string(&file).unwrap(), "new");
     assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o640);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_dangling_link_gets_its_file_and_a_circle_of_links_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    for (link, to) in [("latest", "next"), ("next", "file"), ("circle", "circle")] {
+        std::os::unix::fs::symlink(to, path(link)).unwrap();
+    }
+    write_file(path("latest"), "new").unwrap();
+    assert!(path("latest").is_symlink() && path("next").is_symlink());
+    assert_eq!(fs::read_to_string(path("file")).unwrap(), "new");
+    assert!(write_file(path("circle"), "new").unwrap_err().to_string().contains("circle"));
+}
+
+#[cfg(unix)]
+#[test]
+fn hard_links_stay_one_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, link) = (folder.path().join("file"), folder.path().join("link"));
+    fs::write(&file, "old").unwrap();
+    fs::hard_link(&file, &link).unwrap();
+    drop(StagedFile::new(&link, "abandoned").unwrap());
+    assert_eq!(fs::read_to_string(&file).unwrap(), "old");
+    for content in ["longer than before", "short"] {
+        write_file(&link, content).unwrap();
+        assert_eq!(fs::read_to_string(&file).unwrap(), content);
+    }
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}

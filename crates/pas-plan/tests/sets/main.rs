@@ -1,6 +1,7 @@
 //! Composed sets, and the set that comes back with a plan.
 
 mod composed;
+mod dense;
 mod reuse;
 mod tracking;
 mod trusted;

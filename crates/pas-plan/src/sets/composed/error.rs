@@ -34,6 +34,22 @@ pub enum QueryError {
     /// The solver stopped without a verdict.
     #[error("the solver stopped without a verdict ({0:?})")]
     Stopped(Status),
+    /// The answer, or the set's matrices on the way to it, would not fit in memory.
+    #[error("written out, this takes {} MiB, over the limit of {} MiB; use fewer knots, steps or samples", bytes >> 20, DENSE_BYTES >> 20)]
+    #[non_exhaustive]
+    TooLarge {
+        /// What it would take.
+        bytes: u64,
+    },
+}
+
+/// The most that a set's matrices, or a batch of its motions, may take.
+const DENSE_BYTES: u64 = 2 << 30;
+
+/// Refuses a matrix that is over the limit.
+pub(crate) fn fits_memory(rows: usize, columns: usize) -> Result<(), QueryError> {
+    let bytes = (rows as u64).saturating_mul(columns as u64).saturating_mul(size_of::<f64>() as u64);
+    if bytes > DENSE_BYTES { Err(QueryError::TooLarge { bytes }) } else { Ok(()) }
 }
 
 /// `Ok` for an optimum, and the error that any other status stands for.

@@ -4,7 +4,8 @@ use pas_param::{ActionSet, Polytope};
 use pas_solve::dense::{add_scaled, dot};
 use serde::Serialize;
 
-use super::ComposedSet;
+use super::error::fits_memory;
+use super::{ComposedSet, QueryError};
 
 /// A set in a form that needs none of this crate. Every matrix is a list of rows of length `dimension`.
 ///
@@ -66,7 +67,23 @@ impl Lift<'_> {
 }
 
 impl ComposedSet {
-    /// The set and its maps, written out. The last rows of A come in pairs that fix δx₀ to the start.
+    /// [`export`](Self::export), within a limit on memory.
+    ///
+    /// # Errors
+    /// [`QueryError::TooLarge`] if the matrices would take over 2 GiB.
+    pub fn try_export(&self) -> Result<Export, QueryError> {
+        self.fits_written_out(0).map(|()| self.export())
+    }
+
+    /// Refuses a set whose rows and maps, with `motions` of its motions, are too large to write out.
+    pub(crate) fn fits_written_out(&self, motions: usize) -> Result<(), QueryError> {
+        let rows: usize = self.segments.iter().map(|segment| segment.set.implicit().rows()).sum();
+        let motion = self.steps() * (self.model().states() + self.model().actions());
+        fits_memory(rows + motion, self.dimension())?;
+        fits_memory(motions, motion + self.dimension())
+    }
+
+    /// The set and its maps, written out, however large. The last rows of A come in pairs that fix δx₀ to the start.
     pub fn export(&self) -> Export {
         let (mut export, mut origin) = (self.export_with_free_start(), Vec::new());
         self.write_origin(&mut origin);

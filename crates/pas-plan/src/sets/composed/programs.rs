@@ -23,6 +23,7 @@ impl ComposedSet {
     /// # Errors
     /// If `target` or `weights` is not one finite state.
     pub fn projection_program(&self, target: &[f64], weights: &[f64]) -> Result<Program, QueryError> {
+        self.fits_written_out(0)?;
         let (mut program, radius) = (self.program(1), self.dimension());
         program.add_cost(radius, &[1.0]);
         program.add_row(radius, &[1.0], 0.0, f64::INFINITY);
@@ -45,6 +46,7 @@ impl ComposedSet {
         weights: &[f64],
         radius: f64,
     ) -> Result<Program, QueryError> {
+        self.fits_written_out(0)?;
         let (mut program, mut row) = (self.program(0), vec![0.0; self.dimension()]);
         self.limit_end(&mut program, target, weights, radius)?;
         self.for_each_lift(|lift| {

@@ -87,6 +87,7 @@ impl Reachable<'_> {
     pub fn support(&self, direction: &[f64], solver: Solver) -> Result<f64, QueryError> {
         let (set, size) = (self.set, self.set.dimension());
         finite("the direction", direction, set.model().states())?;
+        set.fits_written_out(0)?;
         let mut program = if self.end.is_some() && set.steps() > 0 {
             set.program_with_free_start(0)
         } else {

@@ -16,6 +16,8 @@ impl ComposedSet {
     /// If the set is empty, or `count` is over a million.
     pub fn sample(&self, count: usize, seed: u64) -> Result<Vec<Vec<f64>>, QueryError> {
         below("the number of samples", count, MOST_SAMPLES + 1)?;
+        self.fits_written_out(0)?;
+        super::error::fits_memory(count, self.dimension())?;
         let nx = self.model().states();
         // The chain runs over the knots, from some point of the set: Γ = 0 need not be one.
         let inside = self.closest(self.start(), &vec![0.0; nx], &mut Workspace::default())?.coordinates;

@@ -108,6 +108,14 @@ impl PlanSet {
         self.composed.export_with_free_start()
     }
 
+    /// [`export`](Self::export), within a limit on memory.
+    ///
+    /// # Errors
+    /// [`QueryError::TooLarge`] if the matrices would take over 2 GiB.
+    pub fn try_export(&self) -> Result<Export, QueryError> {
+        self.composed.fits_written_out(0).map(|()| self.export())
+    }
+
     /// The states at `step` of the polytope's motions from the plan's start. ζ is not checked.
     ///
     /// # Errors
@@ -139,6 +147,7 @@ impl PlanSet {
         options: &TrustOptions,
         work: fn(ActionSet, &TrustOptions) -> Result<TrustedSet, TrustError>,
     ) -> Result<Self, ReuseError> {
+        self.composed.fits_written_out(0)?;
         Self::assemble(&self.problem, self.knots.clone(), work(ActionSet::clone(&self.set), options)?)
     }
 

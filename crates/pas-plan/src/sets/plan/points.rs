@@ -58,6 +58,7 @@ impl PlanSet {
     /// # Errors
     /// If `count` is over a million.
     pub fn sample(&self, count: usize, seed: u64) -> Result<Vec<Motion>, QueryError> {
+        self.composed.fits_written_out(count)?;
         self.composed.sample(count, seed)?.into_iter().map(|gamma| self.drawn_in(gamma)).collect()
     }
 

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Flaw};
 use crate::limits;
@@ -12,19 +12,22 @@ use crate::limits;
 pub struct Input {
     name: String,
     bytes: Vec<u8>,
+    folder: PathBuf,
 }
 
 impl Input {
     /// Content that is already in memory.
     pub fn new(name: impl Into<String>, content: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), bytes: content.into() }
+        Self { name: name.into(), bytes: content.into(), folder: PathBuf::new() }
     }
 
     /// Reads a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
-        match File::open(path) {
-            Ok(file) => Self::from_reader(name, file),
+        // A pipe has no folder of its own.
+        let folder = path.as_ref().parent().filter(|_| path.as_ref().is_file()).unwrap_or(Path::new(""));
+        match File::open(&path) {
+            Ok(file) => Ok(Self::from_reader(name, file)?.with_folder(folder)),
             Err(source) => Err(Error::Read { file: name, source }),
         }
     }
@@ -33,9 +36,20 @@ impl Input {
     pub fn from_reader(name: impl Into<String>, reader: impl Read) -> Result<Self, Error> {
         let (name, mut bytes) = (name.into(), Vec::new());
         match reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes) {
-            Ok(_) => Ok(Self { name, bytes }),
+            Ok(_) => Ok(Self::new(name, bytes)),
             Err(source) => Err(Error::Read { file: name, source }),
         }
+    }
+
+    /// Sets the folder that paths inside it are relative to. That is the file's own after
+    /// [`open`](Self::open), and otherwise the working directory.
+    #[must_use]
+    pub fn with_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), ..self }
+    }
+
+    pub(crate) fn folder(&self) -> &Path {
+        &self.folder
     }
 
     /// What messages call it.

@@ -3,6 +3,7 @@
 pub mod bench;
 pub mod chart;
 mod csv;
+mod environment;
 mod error;
 mod input;
 pub mod limits;
@@ -17,6 +18,7 @@ mod text;
 mod yaml;
 
 pub use csv::{csv_text, plan_csv};
+pub use environment::read_map;
 pub use error::Error;
 pub use input::Input;
 #[doc(hidden)]

@@ -14,3 +14,9 @@ pub const VALUES: usize = 5_000_000;
 
 /// Steps in a solution file.
 pub const STEPS: usize = pas_plan::Problem::MAX_STEPS;
+
+/// Cells in a map.
+pub const MAP_CELLS: usize = pas_param::scene::Map::MAX_CELLS;
+
+/// Bytes in a map's image once it is decoded.
+pub const IMAGE_BYTES: u64 = 1 << 30;

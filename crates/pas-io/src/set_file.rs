@@ -40,7 +40,7 @@ pub fn read_set(input: &Input) -> Result<PlanSet, Error> {
             return Err(Flaw::new("this is not a set file; `pas plan --save-set FILE` writes one"));
         };
         root.require("format")?.version(1.0)?;
-        let problem = problem::problem(&root.require("problem")?)?;
+        let problem = problem::problem(&root.require("problem")?, input.folder())?;
         let saved: SavedSet = set.typed()?;
         PlanSet::load(&saved, &problem).map_err(|error| set.locate(shortened(&error.to_string(), 500)))
     })

@@ -30,6 +30,19 @@ pub(crate) fn push_numbers(out: &mut String, numbers: &[f64], separator: &str) {
     }
 }
 
+/// A JSON object, with `gap` after each comma.
+pub(crate) fn object<'a>(entries: impl IntoIterator<Item = (&'a str, String)>, gap: &str) -> String {
+    let entries: Vec<_> = entries.into_iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
+    format!("{{{}}}", entries.join(&format!(",{gap}")))
+}
+
+/// A JSON list of exact numbers.
+pub(crate) fn list(numbers: &[f64]) -> String {
+    let mut out = "[".to_owned();
+    push_numbers(&mut out, numbers, ", ");
+    out + "]"
+}
+
 /// The text on one line, with nothing in it that a terminal or an XML parser would act on.
 pub(crate) fn one_line(text: &str) -> String {
     let unprintable =

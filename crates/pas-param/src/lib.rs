@@ -22,6 +22,8 @@ pub use feedback::Lqr;
 #[doc(hidden)]
 pub use implicit::Implicit;
 pub use maps::Maps;
+#[doc(hidden)]
+pub use pas_geom as geom;
 pub use polytope::Polytope;
 pub use scene::{Obstacle, Scene, SceneError};
 pub use set::{ActionSet, SetOptions};

@@ -14,6 +14,7 @@ mod verify;
 
 pub use options::{Cancel, Objective, Options, PaperSettings, Preset, Progress, Stop};
 pub use pas_dyn::{Body, Coordinate, Model, Pose, Robot, Scalar, Spec, Trajectory, robots};
+pub use pas_param::scene::{Cell, Map, MapError};
 pub use pas_param::{Lqr, Obstacle, Scene};
 pub use pas_solve::Solver;
 pub use pas_trust::{Backend, Trust, TrustOptions};

@@ -4,5 +4,5 @@ mod node;
 mod tree;
 mod typed;
 
-pub(crate) use node::Node;
+pub(crate) use node::{Node, located};
 pub(crate) use tree::Tree;

@@ -237,3 +237,12 @@ impl<'a> Node<'a> {
         })
     }
 }
+
+/// A constructor's complaint about `key`, on that key's line under the first of `parents` that has it.
+pub(crate) fn located<const N: usize>(parents: [&Node; N], key: &str, complaint: impl Display) -> Flaw {
+    let path: Vec<_> = key.split(['.', '[', ']', ' ']).filter(|step| !step.is_empty()).collect();
+    match parents.iter().find_map(|parent| parent.line_of(&path)) {
+        Some(line) => Flaw::at(line, complaint.to_string()),
+        None => Flaw::new(complaint.to_string()),
+    }
+}

@@ -5,15 +5,18 @@
 use std::array::from_fn;
 
 use pas_dyn::vector::dot;
-use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
-
+use pas_dyn::{Corners, MAX_COMPONENTS, Model, Trajectory};
+use pas_geom::{Motion, Place, Plane, Planes, Shape};
 use pas_opt::Rows;
 
-use super::ON_THE_LIMIT;
-use crate::scene::{Halfspace, Piece, Placed, Scene};
+use crate::scene::{Scene, place, shape};
 
-/// With no reach given, a step looks at about this many pieces at most.
+/// With no reach given, a step looks at about this many parts at most.
 const CROWD: usize = 256;
+/// On a map it looks this many cells far, or as far as the largest body is wide.
+const MAP_REACH: f64 = 20.0;
+/// A pose's numbers: x, y, z, the heading, and the half axis's x, y and z.
+pub(super) const POSE: usize = 7;
 
 /// Writes the rows that keep a nominal's neighbours clear of a scene.
 pub(crate) struct Clearance<'a> {
@@ -25,98 +28,98 @@ pub(crate) struct Clearance<'a> {
 /// A body at one state of the nominal.
 struct Stop {
     step: usize,
-    placed: Placed,
-    /// The derivatives of x, y, z and the heading by the state.
+    place: Place,
+    /// The derivatives of the pose's numbers by the state.
     jacobian: Vec<f64>,
 }
 
 impl Stop {
-    fn visit(&mut self, model: &Model, nominal: &Trajectory, body: usize, step: usize) {
-        let pose = model.pose_jacobian(nominal.state(step), body, &mut self.jacobian);
-        (self.step, self.placed) = (step, Placed::new(model.spec().bodies[body], pose));
+    fn visit(&mut self, model: &Model, nominal: &Trajectory, (body, shape): (usize, &Shape), step: usize) {
+        let pose = if shape.is_capsule() {
+            model.pose_jacobian_with_axis(nominal.state(step), body, &mut self.jacobian)
+        } else {
+            model.pose_jacobian(nominal.state(step), body, &mut self.jacobian[..4 * model.states()])
+        };
+        (self.step, self.place) = (step, place(model.spec().bodies[body], pose));
     }
 
     #[inline]
     fn slopes(&self, row: usize) -> &[f64] {
-        let size = self.jacobian.len() / 4;
+        let size = self.jacobian.len() / POSE;
         &self.jacobian[row * size..][..size]
     }
 
-    /// Whether any of the body's corners moves with a heading that can change.
-    fn turns(&self) -> bool {
-        self.placed.half != [0.0; 2] && self.slopes(3).iter().any(|&slope| slope != 0.0)
+    /// Whether the body has corners that move with a heading that can change.
+    fn turns(&self, shape: &Shape) -> bool {
+        !shape.is_ball() && !shape.is_capsule() && self.slopes(3).iter().any(|&slope| slope != 0.0)
     }
 }
 
 impl Clearance<'_> {
+    /// The nominal starts at the scene's time 0.
     pub fn keep(&mut self, model: &Model, scene: &Scene, nominal: &Trajectory, reach: Option<f64>) {
-        if scene.pieces().is_empty() && reach.is_none() {
+        let world = scene.world();
+        if world.is_empty() && reach.is_none() {
             return;
         }
-        let reach = reach.unwrap_or_else(|| uncrowded_reach(scene));
-        let stop = || Stop { step: 0, placed: Placed::default(), jacobian: vec![0.0; 4 * model.states()] };
-        let (mut from, mut to, mut pieces) =
-            (stop(), stop(), Vec::with_capacity(scene.pieces().len().min(CROWD)));
-
-        for (body, shape) in model.spec().bodies.iter().enumerate() {
-            to.visit(model, nominal, body, 0);
+        let reach = match (reach, world.map()) {
+            (Some(reach), map) if reach.is_finite() || map.is_none() => reach,
+            _ => uncrowded_reach(scene, model),
+        };
+        let mut planes = Planes::new(world);
+        for (body, shape) in model.spec().bodies.iter().map(|body| shape(*body)).enumerate() {
+            let stop =
+                || Stop { step: 0, place: Place::default(), jacobian: vec![0.0; POSE * model.states()] };
+            let (mut from, mut to) = (stop(), stop());
+            to.visit(model, nominal, (body, &shape), 0);
             self.confine(&to, scene.dims(), reach);
             for step in 0..nominal.len().max(1) {
                 std::mem::swap(&mut from, &mut to);
-                to.visit(model, nominal, body, (step + 1).min(nominal.len()));
+                to.visit(model, nominal, (body, &shape), (step + 1).min(nominal.len()));
                 self.confine(&to, scene.dims(), reach);
-                let middle = from_fn(|i| (from.placed.center[i] + to.placed.center[i]) / 2.0 + self.shift[i]);
-                let mut gather = |piece: &Piece| pieces.push((distance(middle, piece), *piece));
-                if reach.is_finite() {
-                    scene.near(
-                        &from.placed,
-                        &to.placed,
-                        reach + shape.outer_radius() - shape.inner_radius(),
-                        gather,
-                    );
-                } else {
-                    scene.pieces().iter().for_each(&mut gather);
-                }
-                self.separate([&from, &to], bulge([&from, &to], nominal), &mut pieces);
+                let shifted = |stop: &Stop| Place {
+                    center: from_fn(|i| stop.place.center[i] + self.shift[i]),
+                    ..stop.place
+                };
+                let times = [from.step, to.step].map(|step| step as f64 * model.spec().dt);
+                let (motion, bulge) =
+                    (Motion::new(shifted(&from), shifted(&to), times), bulge(&shape, [&from, &to], nominal));
+                planes.find(&shape, &motion, (reach, bulge), |plane| {
+                    self.hold(&shape, &from, &plane, plane.rooms[0] - bulge);
+                    self.hold(&shape, &to, &plane, plane.rooms[1] - bulge);
+                });
             }
         }
     }
 
-    /// Takes the pieces nearest first, and drops each that a plane already hides.
-    fn separate(&mut self, stops: [&Stop; 2], bulge: f64, pieces: &mut Vec<(f64, Piece)>) {
-        let [from, to] = stops
-            .map(|stop| Placed { center: from_fn(|i| stop.placed.center[i] + self.shift[i]), ..stop.placed });
-        while let Some(nearest) = nearest(pieces) {
-            let piece = pieces.swap_remove(nearest).1;
-            let plane = from.separate(&to, &piece);
-            // A curved sweep can be clear where no one plane shows it. The nominal then stays in the set.
-            let grazes = bulge > 0.0 && plane.gap < bulge && self.shift == [0.0; 3];
-            let forgiven = grazes && from.swept_contact(&to, &piece, 0.0).gap >= -ON_THE_LIMIT - bulge;
-            for stop in stops {
-                self.hold(stop, &plane, bulge, if forgiven { 0.0 } else { f64::NEG_INFINITY });
-            }
-            let hidden = plane.offset - from.radius;
-            pieces
-                .retain(|(_, other)| dot(&plane.normal, &other.center) + other.extent(plane.normal) > hidden);
-        }
-    }
-
-    /// Keeps the body's leading corners `bulge` beyond the plane. A row's offset is at least `least`.
+    /// Keeps the body's leading corners beyond the plane, which its shifted centre has `room` from.
     #[inline]
-    fn hold(&mut self, stop: &Stop, plane: &Halfspace, bulge: f64, least: f64) {
+    fn hold(&mut self, shape: &Shape, stop: &Stop, plane: &Plane, room: f64) {
         let ([nx, ny, nz], [x, y, z, heading]) = (plane.normal, from_fn(|row| stop.slopes(row)));
-        let room = dot(&plane.normal, &stop.placed.center) - plane.offset - bulge;
-        let mut row = |corner: [f64; 3]| {
-            let torque = corner[0] * ny - corner[1] * nx;
-            let entry = |i: usize| -(nx * x[i] + ny * y[i] + nz * z[i] + torque * heading[i]);
-            self.push(stop, entry, (room + dot(&plane.normal, &corner)).max(least));
-        };
-        if stop.placed.half == [0.0; 2] {
-            return row([0.0; 3]);
+        let room = room - dot(&plane.normal, &self.shift);
+        // A curved sweep can be clear where no one plane shows it. The nominal then stays in the set.
+        let least = if plane.grazes && self.shift == [0.0; 3] { 0.0 } else { f64::NEG_INFINITY };
+        let by_centre = |i: usize| nx * x[i] + ny * y[i] + nz * z[i];
+        if shape.is_ball() {
+            return self.push(stop, |i| -by_centre(i), room.max(least));
         }
-        let mut corners = stop.placed.corners();
-        corners.sort_by(|a, b| dot(&plane.normal, a).total_cmp(&dot(&plane.normal, b)));
-        corners[..if stop.turns() { 2 } else { 1 }].iter().copied().for_each(row);
+        if shape.is_capsule() {
+            let by_axis = |i: usize| nx * stop.slopes(4)[i] + ny * stop.slopes(5)[i] + nz * stop.slopes(6)[i];
+            for end in [1.0, -1.0] {
+                let offset = room + end * dot(&plane.normal, &stop.place.axis);
+                self.push(stop, |i| -(by_centre(i) + end * by_axis(i)), offset.max(least));
+            }
+            return;
+        }
+        let (mut corners, mut count) = ([(0.0, 0.0); Corners::MAX], 0);
+        for corner in shape.corners(&stop.place) {
+            corners[count] = (dot(&plane.normal, &corner), corner[0] * ny - corner[1] * nx);
+            count += 1;
+        }
+        corners[..count].sort_by(|a, b| a.0.total_cmp(&b.0));
+        for &(height, torque) in &corners[..if stop.turns(shape) { count.div_ceil(2) } else { 1 }] {
+            self.push(stop, |i| -(by_centre(i) + torque * heading[i]), (room + height).max(least));
+        }
     }
 
     /// Adds the row whose normal has `entry(i)` for state component i.
@@ -142,41 +145,27 @@ impl Clearance<'_> {
 
 /// How far a point of the body can stray from the straight line between its ends during the nominal's
 /// step. A path with second derivative c strays c / 8, and twice that allows for c changing.
-fn bulge([from, to]: [&Stop; 2], nominal: &Trajectory) -> f64 {
-    if !from.turns() && from.jacobian == to.jacobian {
+fn bulge(shape: &Shape, [from, to]: [&Stop; 2], nominal: &Trajectory) -> f64 {
+    if !from.turns(shape) && from.jacobian == to.jacobian {
         return 0.0;
     }
     let change = || nominal.state(to.step).iter().zip(nominal.state(from.step)).map(|(to, from)| to - from);
     let rate = |stop: &Stop, row| {
         stop.slopes(row).iter().zip(change()).map(|(slope, change)| slope * change).sum::<f64>()
     };
-    let centre: f64 = (0..3).map(|axis| (rate(to, axis) - rate(from, axis)).abs()).sum();
-    let [length, width] = from.placed.half;
-    ((centre + (length * length + width * width).sqrt() * rate(from, 3).powi(2)) / 4.0).max(f64::MIN_POSITIVE)
+    let rows = (0..3).chain(if shape.is_capsule() { 4..POSE } else { 0..0 });
+    let bend: f64 = rows.map(|row| (rate(to, row) - rate(from, row)).abs()).sum();
+    ((bend + (shape.outer_radius() - shape.rounding()) * rate(from, 3).powi(2)) / 4.0).max(f64::MIN_POSITIVE)
 }
 
-/// The reach within which evenly spread pieces would make a [`CROWD`].
-fn uncrowded_reach(scene: &Scene) -> f64 {
-    let extent = scene.min().iter().zip(scene.max()).map(|(min, max)| max - min).fold(0.0, f64::max);
-    let share = CROWD as f64 / scene.pieces().len() as f64;
+/// The reach within which evenly spread parts would make a [`CROWD`], or less on a map.
+fn uncrowded_reach(scene: &Scene, model: &Model) -> f64 {
+    let (extent, share) = (scene.extent(), CROWD as f64 / scene.world().parts() as f64);
+    let widest = || model.spec().bodies.iter().map(|body| 2.0 * body.outer_radius()).fold(0.0, f64::max);
+    let on_map = scene.map().map_or(f64::INFINITY, |map| widest().max(MAP_REACH * map.resolution()));
     if share >= 1.0 || extent == 0.0 {
-        f64::INFINITY
+        on_map
     } else {
-        extent / 2.0 * share.powf(1.0 / scene.dims() as f64)
+        on_map.min(extent / 2.0 * share.powf(1.0 / scene.dims() as f64))
     }
-}
-
-#[inline(always)]
-fn distance(point: [f64; 3], piece: &Piece) -> f64 {
-    let outside: [f64; 3] = from_fn(|i| ((point[i] - piece.center[i]).abs() - piece.half[i]).max(0.0));
-    dot(&outside, &outside).sqrt() - piece.radius
-}
-
-#[inline]
-fn nearest(pieces: &[(f64, Piece)]) -> Option<usize> {
-    let mut best = (0, pieces.first()?.0);
-    for (index, &(distance, _)) in pieces.iter().enumerate() {
-        best = if distance < best.1 { (index, distance) } else { best };
-    }
-    Some(best.0)
 }

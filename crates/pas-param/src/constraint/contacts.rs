@@ -2,10 +2,12 @@
 
 use pas_dyn::simd::F32s;
 use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
+use pas_geom::{Contact, Motion, Shape};
 use pas_opt::{Constraint, Lanes, Margins, Rows, Stages, Subject, Violation};
 
 use super::Clearance;
-use crate::scene::{Contact, Placed, Scene};
+use super::clearance::POSE;
+use crate::scene::{Scene, place_of, shapes};
 
 /// The contacts that are looked at between two looks at the clock.
 const CONTACTS_PER_LOOK: usize = 4096;
@@ -16,12 +18,17 @@ const MOST_CONTACTS: usize = 6;
 pub struct Contacts {
     model: Model,
     scene: Scene,
+    shapes: Vec<Shape>,
 }
 
 impl Contacts {
     /// `None` if there is nothing to touch.
     pub fn new(model: &Model, scene: &Scene) -> Option<Self> {
-        (!scene.pieces().is_empty()).then(|| Self { model: model.clone(), scene: scene.clone() })
+        (!scene.world().is_empty()).then(|| Self {
+            model: model.clone(),
+            scene: scene.clone(),
+            shapes: shapes(model),
+        })
     }
 
     /// A contact's halfspace bears on both ends of its stage, each by its nearness to the contact.
@@ -34,16 +41,24 @@ impl Contacts {
         rows: &mut dyn Rows,
     ) {
         let (nx, mut jacobian, mut gradient) =
-            (self.model.states(), [0.0; 4 * MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
+            (self.model.states(), [0.0; POSE * MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
+        let is_capsule = self.shapes[body].is_capsule();
         for knot in [k, k + 1] {
             let share = |contact: &Contact| if knot > k { contact.along } else { 1.0 - contact.along };
             for (number, contact) in contacts.iter().filter(|contact| share(contact) > 0.0).enumerate() {
-                if number == 0 {
+                if number == 0 && is_capsule {
+                    self.model.pose_jacobian_with_axis(stages.state(knot), body, &mut jacobian);
+                } else if number == 0 {
                     self.model.pose_jacobian(stages.state(knot), body, &mut jacobian);
                 }
                 let pull = [contact.normal[0], contact.normal[1], contact.normal[2], contact.torque];
                 for i in 0..nx {
                     gradient[i] = -(0..4).map(|row| pull[row] * jacobian[row * nx + i]).sum::<f64>();
+                }
+                if is_capsule {
+                    let by_axis =
+                        |i: usize| (0..3).map(|row| pull[row] * jacobian[(4 + row) * nx + i]).sum::<f64>();
+                    (0..nx).for_each(|i| gradient[i] -= contact.stretch * by_axis(i));
                 }
                 rows.contact(knot, &gradient[..nx], margin - contact.gap, share(contact));
             }
@@ -54,19 +69,16 @@ impl Contacts {
 impl Constraint for Contacts {
     fn linearize(&self, stages: &Stages, margins: &Margins, rows: &mut dyn Rows) {
         let (mut near, mut seen) = (Vec::new(), 0);
-        for (body, shape) in self.model.spec().bodies.iter().enumerate() {
-            let mut to = Placed::of(&self.model, stages.state(0), body);
+        let world = self.scene.world();
+        for (body, shape) in self.shapes.iter().enumerate() {
+            let mut to = place_of(&self.model, stages.state(0), body);
             for k in 0..stages.count() {
                 let margin = margins.length * margins.share(k).min(margins.share(k + 1));
-                let from = std::mem::replace(&mut to, Placed::of(&self.model, stages.state(k + 1), body));
-                self.scene.near(&from, &to, margin, |piece| {
-                    seen += 1;
-                    let contact = from.swept_contact(&to, piece, margin);
-                    if contact.gap < margin {
-                        rows.intrusion(-contact.gap, piece.extent(contact.normal) + shape.inner_radius());
-                        near.push(contact);
-                    }
-                });
+                let from = std::mem::replace(&mut to, place_of(&self.model, stages.state(k + 1), body));
+                let times = if world.moves() { [stages.time(k), stages.time(k + 1)] } else { [0.0; 2] };
+                world.contacts(shape, &Motion::new(from, to, times), margin, |contact| near.push(contact));
+                near.iter().for_each(|contact| rows.intrusion(-contact.gap, contact.halfway));
+                seen += 1 + near.len();
                 if near.len() > MOST_CONTACTS {
                     near.select_nth_unstable_by(MOST_CONTACTS, |a, b| a.gap.total_cmp(&b.gap));
                     near.truncate(MOST_CONTACTS);
@@ -97,9 +109,18 @@ impl Constraint for Contacts {
 
     fn cull(&self, lanes: &Lanes, alive: &mut [u16]) {
         let mut poses = vec![[F32s::default(); 5]; alive.len()];
-        for (number, body) in self.model.spec().bodies.iter().enumerate() {
-            self.model.pose_lanes(lanes.states, number, &mut poses);
-            self.scene.cull_lanes(*body, &poses, lanes.origin, lanes.clearance, alive);
+        for (body, shape) in self.shapes.iter().enumerate() {
+            let mut half_axes = Vec::new();
+            if shape.is_capsule() {
+                half_axes.resize(alive.len(), [F32s::default(); 3]);
+                self.model.half_axis_lanes(lanes.states, body, &mut half_axes);
+            }
+            self.model.pose_lanes(lanes.states, body, &mut poses);
+            // Lanes that run backwards from the goal do not know what time it is.
+            let clock = (lanes.times[1] > 0.0).then_some(lanes.times);
+            let placed =
+                pas_geom::Lanes { poses: &poses, half_axes: &half_axes, origin: lanes.origin, clock };
+            self.scene.world().cull_lanes(shape, &placed, lanes.clearance, alive);
         }
     }
 }

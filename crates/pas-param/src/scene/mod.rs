@@ -1,24 +1,26 @@
 //! The workspace and its obstacles, and a body's distance from them.
 //!
-//! Every obstacle is stored as [`Piece`]s, boxes with rounded edges: a sphere has no box, a cuboid
-//! no rounding, and a point cloud is one piece a point. One set of kernels thus serves them all.
+//! This module joins robots to the geometry of `pas-geom`, which knows none.
 
-mod contact;
-mod index;
-mod lanes;
+mod bodies;
 mod obstacle;
+mod pieces;
 mod sweep;
 #[cfg(test)]
 mod tests;
 
 use std::sync::{Arc, OnceLock};
 
-use pas_dyn::Body;
-
-pub use contact::{Contact, Halfspace, Placed};
-use index::{Bounds, Index};
-pub use obstacle::{Obstacle, Piece};
+#[doc(hidden)]
+pub use bodies::{place, place_of, shape, shapes};
+pub use obstacle::Obstacle;
+pub use pas_geom::{Cell, Map, MapError};
+use pas_geom::{Traffic, World};
+use pieces::Pieces;
+pub use pieces::{Contact, Halfspace, Piece, Placed};
 pub use sweep::Collision;
+#[doc(hidden)]
+pub use sweep::tracks;
 
 /// A scene that cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -50,14 +52,23 @@ struct Data {
     min: Vec<f64>,
     max: Vec<f64>,
     margin: f64,
-    obstacles: Vec<Obstacle>,
-    pieces: Vec<Piece>,
-    index: OnceLock<Index>,
+    preferred_margin: f64,
+    /// The obstacles as they were given, each list with what its own clock shows at time 0.
+    lists: Vec<(Arc<[Obstacle]>, f64)>,
+    world: World,
+    /// The lists as one, on one clock, and the pieces. The planner needs neither.
+    obstacles: OnceLock<Vec<Obstacle>>,
+    pieces: OnceLock<Pieces>,
 }
 
 impl Scene {
-    /// The most obstacles in a scene. Each point of a cloud counts as one.
+    /// The most obstacles in a scene. Each point of a cloud counts as one, and a polygon as one for every two
+    /// points past its second.
     pub const MAX_OBSTACLES: usize = 100_000;
+    /// The most rows in an obstacle's path.
+    pub const MAX_PATH_ROWS: usize = 100_000;
+    /// What stands for the map where an obstacle's index is given.
+    pub const MAP: usize = World::MAP;
     /// The largest magnitude of a coordinate or a size.
     pub const MAX_MAGNITUDE: f64 = 1e12;
 
@@ -75,23 +86,81 @@ impl Scene {
             return Err(SceneError::new("environment.max", max, format!("keep it at or above min, {min:?}")));
         }
         obstacle::size(margin, || "environment.margin".into())?;
-        let count: usize = obstacles.iter().map(Obstacle::pieces).sum();
-        if count > Self::MAX_OBSTACLES {
-            let fix = format!("use at most {}, counting each point of a cloud", Self::MAX_OBSTACLES);
-            return Err(SceneError::new("the number of environment.obstacles", count, fix));
-        }
-        let mut pieces = Vec::with_capacity(count);
-        for (number, obstacle) in obstacles.iter().enumerate() {
-            obstacle.split(number, min.len(), margin, &mut pieces)?;
-        }
-        Ok(Self(Arc::new(Data {
+        let mut data = Data {
             min: min.into(),
             max: max.into(),
             margin,
-            obstacles,
-            pieces,
-            index: OnceLock::new(),
-        })))
+            preferred_margin: 0.0,
+            lists: Vec::new(),
+            world: World::new(min.len(), margin),
+            obstacles: OnceLock::new(),
+            pieces: OnceLock::new(),
+        };
+        data.add(obstacles)?;
+        Ok(Self(Arc::new(data)))
+    }
+
+    /// The same scene with these obstacles too, numbered after its own. It shares the others and their index.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn with_obstacles(&self, obstacles: Vec<Obstacle>) -> Result<Self, SceneError> {
+        let mut data = self.derived(self.0.world.clone());
+        data.add(obstacles)?;
+        Ok(Self(Arc::new(data)))
+    }
+
+    /// The same scene on a map, in place of any other. The bounds stay; the map's own are its
+    /// [`extent`](Map::extent).
+    ///
+    /// # Errors
+    /// Unless the scene has 2 dimensions.
+    pub fn with_map(&self, map: Map) -> Result<Self, SceneError> {
+        if self.dims() != 2 {
+            return Err(SceneError::new("environment.map", map, "maps are for robots in 2 dimensions"));
+        }
+        Ok(Self(Arc::new(self.derived(self.0.world.clone().with_map(map)))))
+    }
+
+    /// The same scene, where plans keep this much room wherever there is room.
+    ///
+    /// # Errors
+    /// If the number is negative or not finite.
+    pub fn with_preferred_margin(&self, margin: f64) -> Result<Self, SceneError> {
+        let preferred_margin = obstacle::size(margin, || "environment.preferred_margin".into())?;
+        Ok(Self(Arc::new(Data { preferred_margin, ..self.derived(self.0.world.clone()) })))
+    }
+
+    /// The same scene with other robots' plans, which start now, in place of any earlier ones.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_traffic(&self, traffic: Traffic) -> Self {
+        Self(Arc::new(self.derived(self.0.world.clone().with_traffic(traffic))))
+    }
+
+    /// The same scene, whose time 0 is this one's `time`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn later(&self, time: f64) -> Self {
+        if time == 0.0 || !self.world().moves() {
+            return self.clone();
+        }
+        let mut data = self.derived(self.0.world.clone().later(time));
+        data.lists.iter_mut().for_each(|(_, clock)| *clock += time);
+        Self(Arc::new(data))
+    }
+
+    fn derived(&self, world: World) -> Data {
+        let Data { min, max, lists, .. } = &*self.0;
+        let (obstacles, pieces) = Default::default();
+        Data { min: min.clone(), max: max.clone(), lists: lists.clone(), world, obstacles, pieces, ..*self.0 }
+    }
+
+    /// The geometry, which answers every query.
+    #[doc(hidden)]
+    #[inline]
+    pub fn world(&self) -> &World {
+        &self.0.world
     }
 
     /// The number of dimensions.
@@ -119,14 +188,25 @@ impl Scene {
         self.0.margin
     }
 
-    /// The obstacles, as given.
-    pub fn obstacles(&self) -> &[Obstacle] {
-        &self.0.obstacles
+    /// The clearance to keep from obstacles where there is room. It has no effect at or below the margin.
+    pub fn preferred_margin(&self) -> f64 {
+        self.0.preferred_margin
     }
 
-    /// The obstacles' convex pieces, grown by the margin.
-    pub fn pieces(&self) -> &[Piece] {
-        &self.0.pieces
+    /// The map.
+    pub fn map(&self) -> Option<&Map> {
+        self.world().map()
+    }
+
+    /// The obstacles, as given.
+    pub fn obstacles(&self) -> &[Obstacle] {
+        if let [(list, 0.0)] = &self.0.lists[..] {
+            return list;
+        }
+        let lists = self.0.lists.iter();
+        self.0.obstacles.get_or_init(|| {
+            lists.flat_map(|(list, clock)| list.iter().map(|one| one.later(*clock))).collect()
+        })
     }
 
     /// The lower and upper bounds on each of `model`'s state components in this scene.
@@ -139,30 +219,31 @@ impl Scene {
         }
         (low, high)
     }
+}
 
-    /// Visits the pieces that a body may come within `reach` of as it moves from `from` to `to`.
-    #[inline]
-    pub fn near(&self, from: &Placed, to: &Placed, reach: f64, visit: impl FnMut(&Piece)) {
-        self.overlapping(from.bounds().union(to.bounds()).grown(reach), visit);
+impl Data {
+    fn add(&mut self, obstacles: Vec<Obstacle>) -> Result<(), SceneError> {
+        let earlier = self.lists.iter().map(|(list, _)| list.len()).sum();
+        let count = self.world.parts() + obstacles.iter().map(Obstacle::count).sum::<usize>();
+        if count > Scene::MAX_OBSTACLES && !obstacles.is_empty() {
+            let fix = format!("use at most {}, counting each point of a cloud", Scene::MAX_OBSTACLES);
+            return Err(SceneError::new("the number of environment.obstacles", count, fix));
+        }
+        if !obstacles.is_empty() {
+            let layer = obstacle::layer(&obstacles, earlier, self.min.len(), self.margin)?;
+            self.world = self.world.clone().with_layer(layer);
+            self.lists.push((obstacles.into(), 0.0));
+        }
+        Ok(())
     }
+}
 
-    /// The body's least distance from the grown obstacles, and which one is nearest. It reads them all.
-    pub fn clearance(&self, body: &Placed) -> Option<(f64, usize)> {
-        self.pieces()
-            .iter()
-            .map(|piece| (body.contact(piece).gap, piece.obstacle))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-    }
-
-    /// How deep `body` must go into `piece` to be half-way through it, where it is thinnest.
-    #[inline(always)]
-    fn halfway(&self, piece: &Piece, body: Body) -> f64 {
-        let thinnest = piece.half[..self.dims()].iter().copied().fold(f64::INFINITY, f64::min);
-        thinnest + piece.radius + body.inner_radius()
-    }
-
-    #[inline(always)]
-    fn overlapping(&self, region: Bounds, visit: impl FnMut(&Piece)) {
-        self.0.index.get_or_init(|| Index::new(self.pieces())).overlapping(self.pieces(), region, visit);
+/// What a message calls the obstacle with this index.
+#[doc(hidden)]
+pub fn obstacle_name(obstacle: usize) -> String {
+    match obstacle {
+        World::MAP => "the map".into(),
+        World::FIRST_ROBOT.. => format!("robot {}", obstacle - World::FIRST_ROBOT),
+        _ => format!("obstacle {obstacle}"),
     }
 }

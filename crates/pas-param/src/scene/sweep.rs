@@ -1,8 +1,15 @@
 //! The check that a whole motion is clear, between its states too.
+//!
+//! The geometry proves a body clear along an even motion between two places. The model bounds how far the
+//! true body strays from that. Where the two cannot decide, the step is halved.
 
-use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
 
-use super::{Bounds, Piece, Placed, Scene};
+use pas_dyn::{MAX_COMPONENTS, Model, Pose, Trajectory};
+use pas_geom::{Motion, Place, Shape, Track, Verdict, World};
+
+use super::{Scene, place, shape};
 
 /// A place where a motion is not clear.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,20 +17,19 @@ use super::{Bounds, Piece, Placed, Scene};
 pub struct Collision {
     /// The step during which it happens.
     pub step: usize,
-    /// The obstacle's index in the scene.
+    /// The obstacle's index in the scene, or [`Scene::MAP`].
     pub obstacle: usize,
     /// How far the body is inside the obstacle's margin.
     pub depth: f64,
 }
 
-/// Halving a step this often shrinks the bulge of its sweep by 4¹².
-const HALVINGS: u32 = 12;
-/// The steps that share one query of the index.
-const STRIDE: usize = 8;
+/// A step that is still undecided after this many halvings counts as a collision.
+const HALVINGS: u32 = 16;
 
 impl Scene {
     /// The first place where a body is more than `tolerance` inside an obstacle's margin, as the state
-    /// moves along the straight piece of each step of `trajectory`, which must be one of `model`'s.
+    /// moves along the straight piece of each step of `trajectory`, which must be one of `model`'s and
+    /// starts at time 0.
     ///
     /// The tolerance never reaches half-way into an obstacle, so no wall is too thin to stop a point.
     pub fn first_collision(
@@ -32,108 +38,140 @@ impl Scene {
         trajectory: &Trajectory,
         tolerance: f64,
     ) -> Option<Collision> {
-        let bodies = if self.pieces().is_empty() { 0 } else { model.spec().bodies.len() };
-        let sweeps = (0..bodies).map(|body| Sweep { model, trajectory, body });
-        sweeps.filter_map(|sweep| self.first_of(&sweep, tolerance)).min_by_key(|collision| collision.step)
-    }
-
-    fn first_of(&self, sweep: &Sweep, tolerance: f64) -> Option<Collision> {
-        let (steps, body) = (sweep.trajectory.len().max(1), sweep.model.spec().bodies[sweep.body]);
-        let straight = body.half_extents() == [0.0; 2] && sweep.model.is_centred(sweep.body);
-        let mut places = [sweep.place(0); STRIDE + 1];
-        let mut regions = [places[0].bounds(); STRIDE];
-        for first in (0..steps).step_by(STRIDE) {
-            let count = STRIDE.min(steps - first);
-            places[0] = places[STRIDE];
-            for k in 0..count {
-                places[k + 1] = sweep.place(first + k + 1);
-                let bulge = if straight {
-                    0.0
-                } else {
-                    sweep.part(first + k, (0.0, places[k]), (1.0, places[k + 1])).bulge
-                };
-                regions[k] = places[k].bounds().union(places[k + 1].bounds()).grown(bulge + 1e-12);
-            }
-            let mut found: Option<Collision> = None;
-            self.overlapping(regions[..count].iter().copied().fold(regions[0], Bounds::union), |piece| {
-                let (bounds, before) = (piece.bounds(), found.map_or(count, |found| found.step - first));
-                for k in (0..before).filter(|&k| regions[k].overlaps(&bounds)) {
-                    if straight && places[k].swept_contact(&places[k + 1], piece, 0.0).gap > 1e-12 {
-                        continue;
-                    }
-                    let tolerance = tolerance.min(self.halfway(piece, body) / 2.0 - 1e-12);
-                    let part = sweep.part(first + k, (0.0, places[k]), (1.0, places[k + 1]));
-                    if let Some(depth) = sweep.depth(&part, piece, tolerance, HALVINGS) {
-                        found = Some(Collision { step: first + k, obstacle: piece.obstacle, depth });
-                        break;
-                    }
-                }
+        let (world, mut first) = (self.world(), None::<Collision>);
+        for body in (0..model.spec().bodies.len()).filter(|_| !world.is_empty()) {
+            let mut steps = Steps::new(model, trajectory, body);
+            let before = first.map_or(trajectory.len().max(1), |first| first.step);
+            let found = (0..before).find_map(|step| {
+                let ends = steps.advance(step);
+                let (depth, obstacle) = steps.depth(world, ends, tolerance, HALVINGS)?;
+                Some(Collision { step, obstacle, depth })
             });
-            if found.is_some() {
-                return found;
-            }
+            first = found.or(first);
         }
-        None
+        first
     }
 }
 
-/// One body's motion.
-struct Sweep<'a> {
+/// Each of the model's bodies along `trajectory`, as an obstacle for other robots.
+pub fn tracks(model: &Model, trajectory: &Trajectory) -> Vec<Arc<Track>> {
+    let track = |body: usize| {
+        let mut steps = Steps::new(model, trajectory, body);
+        let (mut places, mut strays) = (vec![steps.last.place], Vec::with_capacity(trajectory.len()));
+        for step in 0..trajectory.len() {
+            let ends = steps.advance(step);
+            places.push(ends[1].place);
+            strays.push(steps.stray(&ends));
+        }
+        Arc::new(Track::new(steps.shape, places, strays))
+    };
+    (0..model.spec().bodies.len()).map(track).collect()
+}
+
+/// A body at some point of a step.
+#[derive(Clone, Copy)]
+struct Stop {
+    along: f64,
+    heading: f64,
+    place: Place,
+}
+
+/// One body's way along a trajectory, a step at a time.
+struct Steps<'a> {
     model: &'a Model,
     trajectory: &'a Trajectory,
     body: usize,
-}
-
-/// A stretch of a step: the time and place at its start, middle and end.
-struct Part {
+    shape: Shape,
+    /// Whether the pose is the state's own position and angle.
+    is_centred: bool,
     step: usize,
-    stops: [(f64, Placed); 3],
-    /// How far a point of the body can stray from the straight line between its ends: twice its
-    /// distance from that line's middle, where an arc strays most.
-    bulge: f64,
+    last: Stop,
 }
 
-impl Sweep<'_> {
+impl<'a> Steps<'a> {
+    fn new(model: &'a Model, trajectory: &'a Trajectory, body: usize) -> Self {
+        let (kind, pose) = (model.spec().bodies[body], model.pose(trajectory.state(0), body));
+        let last = Stop { along: 1.0, heading: pose.heading, place: place(kind, pose) };
+        Self {
+            model,
+            trajectory,
+            body,
+            shape: shape(kind),
+            is_centred: model.is_centred(body),
+            step: 0,
+            last,
+        }
+    }
+
     fn state(&self, k: usize) -> &[f64] {
         self.trajectory.state(k.min(self.trajectory.len()))
     }
 
-    fn place(&self, k: usize) -> Placed {
-        Placed::of(self.model, self.state(k), self.body)
+    #[inline]
+    fn stop_at(&self, along: f64, pose: Pose) -> Stop {
+        Stop { along, heading: pose.heading, place: place(self.model.spec().bodies[self.body], pose) }
     }
 
-    fn part(&self, step: usize, from: (f64, Placed), to: (f64, Placed)) -> Part {
-        let (along, mut x) = ((from.0 + to.0) / 2.0, [0.0; MAX_COMPONENTS]);
-        self.model.difference(self.state(step + 1), self.state(step), &mut x);
-        x.iter_mut().zip(self.state(step)).for_each(|(x, start)| *x = start + along * *x);
-        let middle = Placed::of(self.model, &x, self.body);
-        let stray = |a: &[f64], m: &[f64], b: &[f64]| {
-            (0..m.len()).map(|i| (m[i] - (a[i] + b[i]) / 2.0).abs()).sum::<f64>()
-        };
-        let turning = stray(&from.1.axis, &middle.axis, &to.1.axis) * (middle.half[0] + middle.half[1]);
-        Part {
-            step,
-            bulge: 2.0 * (stray(&from.1.center, &middle.center, &to.1.center) + turning),
-            stops: [from, (along, middle), to],
-        }
+    /// The two ends of `step`, which must follow the last.
+    #[inline]
+    fn advance(&mut self, step: usize) -> [Stop; 2] {
+        let from = Stop { along: 0.0, ..self.last };
+        (self.step, self.last) = (step, self.stop_at(1.0, self.model.pose(self.state(step + 1), self.body)));
+        // The straight piece takes each angle the shorter way, so it may end whole turns from the next state.
+        let wraps =
+            || self.state(step).iter().zip(self.state(step + 1)).any(|(from, to)| (to - from).abs() > 1.0);
+        let is_plain =
+            self.is_centred && (self.shape.is_ball() || (self.last.heading - from.heading).abs() < 3.0);
+        [from, if !is_plain && wraps() { self.stop(1.0) } else { self.last }]
     }
 
-    /// `None` if a halfspace shows the part clear, after halving it as often as needed.
-    fn depth(&self, part: &Part, piece: &Piece, tolerance: f64, halvings: u32) -> Option<f64> {
-        let [from, middle, to] = part.stops;
-        let gap = from.1.separate(&to.1, piece).gap;
-        if gap - part.bulge >= -tolerance {
-            return None;
+    /// The state `along` the step, and its change over the whole step.
+    fn line(&self, along: f64) -> [[f64; MAX_COMPONENTS]; 2] {
+        let (mut x, mut change) = ([0.0; MAX_COMPONENTS], [0.0; MAX_COMPONENTS]);
+        self.model.difference(self.state(self.step + 1), self.state(self.step), &mut change);
+        self.state(self.step).iter().enumerate().for_each(|(i, start)| x[i] = start + along * change[i]);
+        [x, change]
+    }
+
+    fn stop(&self, along: f64) -> Stop {
+        self.stop_at(along, self.model.pose(&self.line(along)[0][..self.model.states()], self.body))
+    }
+
+    /// How far any point of the body can be from where the even motion between two stops has it.
+    #[inline]
+    fn stray(&self, [from, to]: &[Stop; 2]) -> f64 {
+        let arm = self.shape.outer_radius() - self.shape.rounding();
+        // The even motion turns the shorter way, which a long turn may not.
+        let long_turn = if (to.heading - from.heading).abs() > FRAC_PI_2 { 2.0 * arm } else { 0.0 };
+        if self.is_centred { long_turn } else { long_turn + self.bend(from, to, arm) }
+    }
+
+    fn bend(&self, from: &Stop, to: &Stop, arm: f64) -> f64 {
+        let middle = self.stop((from.along + to.along) / 2.0);
+        let even = self.shape.between(&from.place, &to.place, 0.5);
+        let apart = |a: [f64; 3], b: [f64; 3]| (0..3).map(|i| (a[i] - b[i]).abs()).sum::<f64>();
+        let lever = if self.shape.is_capsule() { 1.0 } else { arm };
+        2.0 * (apart(middle.place.center, even.center) + lever * apart(middle.place.axis, even.axis))
+    }
+
+    /// The depth and the obstacle of a collision between two stops.
+    #[inline]
+    fn depth(&self, world: &World, ends: [Stop; 2], tolerance: f64, halvings: u32) -> Option<(f64, usize)> {
+        let dt = if self.trajectory.is_empty() { 0.0 } else { self.model.spec().dt };
+        let times = [0, 1].map(|end| (self.step as f64 + ends[end].along) * dt);
+        match world.prove(
+            &self.shape,
+            &Motion::new(ends[0].place, ends[1].place, times),
+            self.stray(&ends),
+            tolerance,
+        ) {
+            Verdict::Clear => None,
+            Verdict::Unsure { .. } if halvings > 0 => {
+                let middle = self.stop((ends[0].along + ends[1].along) / 2.0);
+                let half = |ends| self.depth(world, ends, tolerance, halvings - 1);
+                half([ends[0], middle]).or_else(|| half([middle, ends[1]]))
+            }
+            Verdict::Hit { depth, obstacle } | Verdict::Unsure { depth, obstacle } => Some((depth, obstacle)),
         }
-        let deepest =
-            part.stops.iter().map(|stop| -stop.1.contact(piece).gap).fold(f64::NEG_INFINITY, f64::max);
-        if deepest > tolerance {
-            return Some(deepest);
-        }
-        if halvings == 0 || (from.1.is_ball() && gap + part.bulge < -tolerance) {
-            return Some(part.bulge - gap);
-        }
-        let half = |from, to| self.depth(&self.part(part.step, from, to), piece, tolerance, halvings - 1);
-        half(from, middle).or_else(|| half(middle, to))
     }
 }

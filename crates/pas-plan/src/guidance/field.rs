@@ -1,9 +1,8 @@
 //! Guidance: the length of the way round the obstacles to one point, on a grid of the workspace.
 
-use pas_dyn::simd::fearless_simd::{Simd, f32x16, prelude::*};
-use pas_dyn::{Body, Pose, vectorized};
+use pas_dyn::Body;
 use pas_param::Scene;
-use pas_param::scene::{Piece, Placed};
+use pas_param::geom::{Motion, Place, Raster, Shape, World};
 use rand::RngExt;
 
 use super::wave::{Ground, Terrain, UNREACHED};
@@ -11,12 +10,11 @@ use crate::options::Rng;
 
 pub(crate) type Point = [f64; 3];
 
-const MAX_DRAWN: usize = 20_000_000;
-
 /// Which cells a body's centre may be in. Those near an obstacle are slow, so that routes keep away.
 pub(super) struct Grid {
-    scene: Scene,
-    core: Body,
+    /// The still obstacles, and the ball that the body holds.
+    world: World,
+    core: Shape,
     /// The centre of cell (0, 0, 0).
     corner: Point,
     cell: f64,
@@ -58,52 +56,24 @@ impl Grid {
             (0..axes.len()).flat_map(|a| (0..a).flat_map(move |b| [axes[a] + axes[b], axes[a] - axes[b]]));
         let mut steps = Vec::with_capacity(2 * axes.len().pow(2));
         axes.iter().copied().chain(edges).for_each(|step| steps.extend([step, -step]));
-        let core = Body::Ball { radius: body.inner_radius() };
-        let mut grid =
-            Self { scene: scene.clone(), core, corner, cell, per_cell: cell.recip(), size, terrain, steps };
+        let core = Shape::ball(body.inner_radius());
+        let mut grid = Self {
+            world: scene.world().still(),
+            core,
+            corner,
+            cell,
+            per_cell: cell.recip(),
+            size,
+            terrain,
+            steps,
+        };
         let near = (1.3 * body.outer_radius()).max(body.inner_radius() + 0.6 * cell);
         let solid = body.inner_radius() - if hopeful { 0.51 * cell } else { 0.0 };
-        let mut drawn = 0;
-        vectorized!(simd => for piece in scene.pieces() {
-            drawn += grid.draw(simd, piece, solid, near);
-            if drawn > MAX_DRAWN {
-                break;
-            }
-        });
-        (drawn <= MAX_DRAWN).then_some(grid)
-    }
-
-    /// Blocks the cells within `solid` of the piece and slows those within `near`. Returns their count.
-    #[inline(always)]
-    fn draw<S: Simd>(&mut self, simd: S, piece: &Piece, solid: f64, near: f64) -> usize {
-        let [solid, near] = [solid, near].map(|reach| (reach + piece.radius) * self.per_cell);
-        // However thin, a piece blocks a layer of cells.
-        let (shaved, solid) = (solid.min(0.0), solid.max(0.0));
-        let half = piece.half.map(|half| (half * self.per_cell + shaved).max(0.501 - solid).max(0.0));
-        let center = [0, 1, 2].map(|axis| (piece.center[axis] - self.corner[axis]) * self.per_cell);
-        let [columns, rows, layers] = [0, 1, 2].map(|axis| {
-            let edge = |side: f64| (center[axis] + side * (half[axis] + near) + 1.0) as i32;
-            let [first, end] = [-1.0, 1.0].map(|side| edge(side).max(0).min(self.size[axis] as i32) as usize);
-            first..end
-        });
-        let (center, half) = (center.map(|at| at as f32), half.map(|half| half as f32));
-        let square =
-            |axis: usize, at: usize| ((at as i32 as f32 - center[axis]).abs() - half[axis]).max(0.0).powi(2);
-        let lanes = f32x16::load_array(simd, std::array::from_fn(|lane| lane as f32));
-        for first in columns.clone().step_by(16) {
-            let along = ((lanes + first as i32 as f32 - center[0]).abs() - half[0]).max(0.0);
-            for z in layers.clone() {
-                let level = along.mul_add(along, square(2, z));
-                for y in rows.clone() {
-                    let distance = level + square(1, y);
-                    for (ground, reach) in [(Ground::Blocked, solid), (Ground::Near, near)] {
-                        let cells = distance.simd_le((reach * reach) as f32).to_bitmask() as u16;
-                        self.terrain.lay(ground, z * self.size[1] + y, first, cells);
-                    }
-                }
-            }
+        let drawn = grid.world.draw(&Raster { corner, cell, size }, [solid, near])?;
+        for (ground, bitmap) in [Ground::Blocked, Ground::Near].into_iter().zip(&drawn) {
+            (0..size[1] * size[2]).for_each(|row| grid.terrain.lay_row(ground, row, bitmap.row(row)));
         }
-        columns.len() * rows.len() * layers.len()
+        Some(grid)
     }
 
     /// Slows some random regions, so that another route may come out shortest.
@@ -159,7 +129,7 @@ impl Grid {
                     let center = self.center(index);
                     if distance(point, center) <= reach
                         && !self.terrain.is(Ground::Blocked, index)
-                        && (unseen || in_sight(&self.scene, self.core, point, center))
+                        && (unseen || in_sight(&self.world, &self.core, point, center))
                     {
                         visit(index);
                         found = true;
@@ -216,11 +186,6 @@ pub(super) fn distance(a: Point, b: Point) -> f64 {
 }
 
 /// Whether `ball` can move straight between two points.
-pub(super) fn in_sight(scene: &Scene, ball: Body, from: Point, to: Point) -> bool {
-    let [from, to] = [from, to].map(|[x, y, z]| Placed::new(ball, Pose::spatial(x, y, z)));
-    let mut clear = true;
-    scene.near(&from, &to, 0.0, |piece| {
-        clear = clear && from.swept_contact(&to, piece, 0.0).gap >= -crate::problem::TOLERANCE
-    });
-    clear
+pub(super) fn in_sight(world: &World, ball: &Shape, from: Point, to: Point) -> bool {
+    world.is_clear(ball, &Motion::new(Place::at(from), Place::at(to), [0.0; 2]), -crate::problem::TOLERANCE)
 }

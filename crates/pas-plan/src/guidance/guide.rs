@@ -1,6 +1,7 @@
 //! Estimates: how far a state is from either root, which cell it is in, and what it is near.
 
-use pas_dyn::{Body, Kind, MAX_COMPONENTS, wrap_angle};
+use pas_dyn::{Kind, MAX_COMPONENTS, wrap_angle};
+use pas_param::geom::{Shape, World};
 
 use super::field::{Field, Grid, Layout, Point, distance, in_sight};
 use crate::options::Rng;
@@ -19,6 +20,7 @@ const REST_WEIGHT: f64 = 0.1;
 
 pub(crate) struct Guide<'a> {
     problem: &'a Problem,
+    still: World,
     positions: usize,
     per_span: Vec<f64>,
     /// `per_span`, but zero for what the goal leaves free.
@@ -41,9 +43,10 @@ impl<'a> Guide<'a> {
             .collect();
         let positions = model.spec().positions();
         let has_routes = positions >= 2 && !per_goal_span[..positions].contains(&0.0);
-        let mapped = !has_routes || problem.scene().pieces().is_empty();
+        let mapped = !has_routes || problem.scene().world().bounds().is_none();
         Self {
             problem,
+            still: problem.scene().world().still(),
             positions,
             per_span,
             per_goal_span,
@@ -106,16 +109,14 @@ impl<'a> Guide<'a> {
         let (scene, spare) = (self.problem.scene(), 3.0 / self.per_span[0]);
         let ends = [self.problem.start(), self.problem.target()].map(|x| self.position(x));
         let reach = widen * (2.0 * distance(ends[0], ends[1]) + spare);
+        let bounds = scene.world().bounds();
         let side = |axis: usize, sign: f64, wall: f64| {
             let end = (sign * ends[0][axis]).max(sign * ends[1][axis]);
-            let pieces = scene
-                .pieces()
-                .iter()
-                .map(|piece| sign * piece.center[axis] + piece.half[axis] + piece.radius);
+            let last = bounds.map_or(end, |bounds| (sign * bounds.low[axis]).max(sign * bounds.high[axis]));
             sign * if sign * wall < end + spare {
                 sign * wall
             } else {
-                (pieces.fold(end, f64::max) + spare).min(end + reach).min(sign * wall)
+                (last.max(end) + spare).min(end + reach).min(sign * wall)
             }
         };
         let corner = |walls: &[f64], sign| {
@@ -191,12 +192,7 @@ impl<'a> Guide<'a> {
         let Some(body) = self.problem.model().spec().bodies.first().filter(|_| self.positions >= 2) else {
             return true;
         };
-        in_sight(
-            self.problem.scene(),
-            Body::Ball { radius: body.inner_radius() },
-            self.position(from),
-            self.position(to),
-        )
+        in_sight(&self.still, &Shape::ball(body.inner_radius()), self.position(from), self.position(to))
     }
 
     /// Positions from `x` to the goal's, round the obstacles if the grid knows how.

@@ -68,6 +68,13 @@ impl Terrain {
         }
     }
 
+    /// Gives this ground to the cells of `row` whose bits are set in `words`.
+    pub fn lay_row(&mut self, ground: Ground, row: usize, words: &[u64]) {
+        for (strip, word) in (1..).zip(words) {
+            self.grounds[ground as usize][strip * self.rows + row] |= word;
+        }
+    }
+
     /// Whether `cell`, which is its row times the width plus its column, has this ground.
     pub fn is(&self, ground: Ground, cell: usize) -> bool {
         let (word, bit) = self.locate(cell);

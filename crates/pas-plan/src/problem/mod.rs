@@ -1,5 +1,6 @@
 //! A checked planning problem.
 
+mod ends;
 mod error;
 mod goal;
 mod scales;
@@ -7,7 +8,6 @@ mod scales;
 use std::sync::Arc;
 
 use pas_dyn::{Kind, Model};
-use pas_param::scene::Placed;
 use pas_param::{Constraints, Scene, StateBounds};
 
 pub use error::InputError;
@@ -58,6 +58,10 @@ impl Problem {
                 format!("remove the obstacles, since a {} has no body in the plane or in space", spec.name);
             return Err(InputError::new("the number of environment.obstacles", scene.obstacles().len(), fix));
         }
+        if spec.bodies.is_empty() && scene.map().is_some() {
+            let fix = format!("remove the map, or give the {} a body", spec.name);
+            return Err(InputError::new("environment.map", format_args!("of no use"), fix));
+        }
         let start = state(&model, "start", start)?;
         goal.state = state(&model, "goal", &goal.state)?;
         if let Some(weights) = &goal.weights {
@@ -95,7 +99,11 @@ impl Problem {
         };
         data.start_excess = data.check_start()?;
         data.check_goal()?;
-        data.clearances = [&data.start, &data.target].map(|x| data.clearance(x));
+        let world = data.scene.world();
+        data.clearances = [
+            ends::clearance(&data.model, world, &data.start),
+            ends::clearance(&data.model, &world.still(), &data.target),
+        ];
         Ok(Self(Arc::new(data)))
     }
 
@@ -165,9 +173,9 @@ impl Problem {
         self.0.start_excess
     }
 
-    /// The least distance from any body in state `x` to an obstacle's margin.
+    /// The least distance from any body in state `x` to a still obstacle's margin.
     pub(crate) fn clearance(&self, x: &[f64]) -> f64 {
-        self.0.clearance(x)
+        ends::clearance(self.model(), &self.scene().world().still(), x)
     }
 
     /// The least distance from any body to an obstacle's margin, at the start and at the goal.
@@ -177,17 +185,6 @@ impl Problem {
 }
 
 impl Data {
-    fn nearest(&self, x: &[f64]) -> Option<(f64, usize)> {
-        let bodies = 0..self.model.spec().bodies.len();
-        bodies
-            .filter_map(|body| self.scene.clearance(&Placed::of(&self.model, x, body)))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-    }
-
-    fn clearance(&self, x: &[f64]) -> f64 {
-        self.nearest(x).map_or(f64::INFINITY, |nearest| nearest.0)
-    }
-
     fn past_bound(&self, key: &str, x: &[f64], i: usize) -> InputError {
         let name = &self.model.spec().states[i].name;
         InputError::new(
@@ -195,14 +192,6 @@ impl Data {
             x,
             format!("its {name} must be within the bounds {} to {}", self.bounds.0[i], self.bounds.1[i]),
         )
-    }
-
-    fn inside(key: &str, x: &[f64], (gap, obstacle): (f64, usize)) -> InputError {
-        let fix = format!(
-            "the robot is {:.3e} inside the margin of obstacle {obstacle} (counting from 0), so move one of them",
-            -gap
-        );
-        InputError::new(key, x, fix)
     }
 
     fn check_start(&self) -> Result<f64, InputError> {
@@ -223,15 +212,12 @@ impl Data {
             }
             worst = worst.max(value);
         }
-        match self.nearest(x) {
-            Some(nearest) if -nearest.0 > TOLERANCE => Err(Self::inside("start", x, nearest)),
-            nearest => Ok(nearest.map_or(worst, |nearest| worst.max(-nearest.0))),
-        }
+        Ok(worst.max(ends::check_start(&self.model, &self.scene, x)?))
     }
 
     /// Refuses only a goal that no state within its tolerance can meet.
     fn check_goal(&self) -> Result<(), InputError> {
-        let (x, spec) = (&self.goal.state[..], self.model.spec());
+        let x = &self.goal.state[..];
         let weight = |i| self.goal.weight(&self.model, i);
         if let Some((i, _)) = self
             .state_bounds
@@ -240,19 +226,7 @@ impl Data {
         {
             return Err(self.past_bound("goal", x, i));
         }
-        // Whatever its heading, a body centred on the position covers its inner ball.
-        let slack = self.goal.tolerance / (0..spec.positions()).map(weight).reduce(f64::min).unwrap_or(0.0);
-        for (number, body) in spec.bodies.iter().enumerate() {
-            let core =
-                Placed::new(pas_dyn::Body::Ball { radius: body.inner_radius() }, self.model.pose(x, number));
-            if self.model.is_centred(number)
-                && let Some(nearest) =
-                    self.scene.clearance(&core).filter(|nearest| -nearest.0 > slack + TOLERANCE)
-            {
-                return Err(Self::inside("goal", x, nearest));
-            }
-        }
-        Ok(())
+        ends::check_goal(&self.model, &self.scene, &self.goal)
     }
 }
 

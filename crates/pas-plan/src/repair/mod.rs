@@ -97,7 +97,7 @@ impl<'a> Repair<'a> {
         let mut ocp = self.enter(guess, Phase::free(hold, hold.min(2), 1.0), budget)?;
         let stages = ocp.mesh.stages as f64;
         self.ilqr.damping = TUNING.first_damping;
-        if !self.problem.scene().pieces().is_empty() {
+        if !self.problem.scene().world().is_empty() {
             self.ilqr.anchor = TUNING.anchor * (self.ilqr.violation() / stages).min(1.0);
         }
         ocp.mesh.durations()[0] = TUNING.rough_shrink * ocp.mesh.stage();

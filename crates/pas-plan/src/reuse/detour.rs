@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use pas_param::scene::{Piece, Placed};
+use pas_param::geom::Motion;
+use pas_param::scene::{place_of, shapes};
 use pas_param::{ActionSet, Obstacle, Scene, SceneError};
 use pas_solve::dense::dot;
 
@@ -48,26 +49,22 @@ impl Detours {
 
 /// The shifts across the plan that take the steps that hit `scene` just clear of it. `None` if none hits it.
 fn shifts(set: &ActionSet, scene: &Scene) -> Option<Vec<[f64; 3]>> {
-    let (model, plan, mut hits) = (set.model(), set.nominal(), Vec::<([Placed; 2], Piece)>::new());
-    for body in 0..model.spec().bodies.len() {
-        let mut to = Placed::of(model, plan.state(0), body);
-        for state in plan.states() {
-            let from = std::mem::replace(&mut to, Placed::of(model, state, body));
-            scene.near(&from, &to, 0.0, |piece| {
-                if from.swept_contact(&to, piece, 0.0).gap < 0.0 {
-                    hits.push(([from, to], *piece));
-                }
-            });
+    let (model, plan, world) = (set.model(), set.nominal(), scene.world());
+    let (shapes, mut hits) = (shapes(model), Vec::new());
+    for (body, shape) in shapes.iter().enumerate() {
+        let mut to = place_of(model, plan.state(0), body);
+        for (step, state) in plan.states().enumerate() {
+            let from = std::mem::replace(&mut to, place_of(model, state, body));
+            let motion = Motion::new(from, to, [step.saturating_sub(1), step].map(|k| k as f64 * model.dt()));
+            if !world.is_clear(shape, &motion, 0.0) {
+                hits.push((shape, motion));
+            }
         }
     }
-    let ([from, to], _) = hits.get(hits.len() / 2)?;
+    let (_, Motion { from, to, .. }) = hits.get(hits.len() / 2)?;
     let clearing = |side: [f64; 3]| {
-        let depth = |body: &Placed, piece: &Piece| {
-            let lowest = body.corners().iter().map(|corner| dot(&side, corner)).fold(0.0, f64::min);
-            dot(&side, &piece.center) + piece.extent(side) + body.radius - dot(&side, &body.center) - lowest
-        };
-        let depths = hits.iter().flat_map(|(ends, piece)| ends.iter().map(|body| depth(body, piece)));
-        let length = depths.fold(0.0, f64::max);
+        let length =
+            hits.iter().map(|(shape, motion)| world.shift_to_pass(shape, motion, side)).fold(0.0, f64::max);
         side.map(|entry| entry * length)
     };
     let mut shifts: Vec<_> =

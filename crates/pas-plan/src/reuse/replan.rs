@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use pas_param::{ActionSet, Scene, below};
+use pas_param::{ActionSet, below};
 
 use super::answer::Answer;
 use super::detour::Detours;
@@ -37,11 +37,10 @@ impl PlanSet {
 
     fn changed_problem(&self, query: &Query) -> Result<Problem, ReuseError> {
         below("the step", query.step, self.plan().len() + 1)?;
-        let old = self.problem().scene();
-        let scene = match &query.obstacles[..] {
-            [] => old.clone(),
-            added => Scene::new(old.min(), old.max(), old.margin(), [old.obstacles(), added].concat())?,
-        };
+        // The changed problem starts now, which is `query.step` steps into the old one.
+        let now = self.problem().scene().later(query.step as f64 * self.problem().model().dt());
+        let scene =
+            if query.obstacles.is_empty() { now } else { now.with_obstacles(query.obstacles.clone())? };
         let start = query.start.as_deref().unwrap_or(self.plan().state(query.step));
         let goal = query.goal.as_ref().unwrap_or(self.problem().goal()).clone();
         let problem = Problem::new(self.problem().model().clone(), scene, start, goal)?;

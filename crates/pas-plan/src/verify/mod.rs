@@ -57,7 +57,11 @@ impl fmt::Display for Fault {
                 write!(f, "constraint {index} is broken by {excess:.3e} at step {step}")
             }
             Self::Collision { step, obstacle, depth } => {
-                write!(f, "a collision with obstacle {obstacle} in step {step}, {depth:.3e} deep")
+                write!(
+                    f,
+                    "a collision with {} in step {step}, {depth:.3e} deep",
+                    pas_param::scene::obstacle_name(obstacle)
+                )
             }
             Self::MissedGoal { error, tolerance } => {
                 write!(f, "the replay ends {error:.3e} from the goal, whose tolerance is {tolerance}")

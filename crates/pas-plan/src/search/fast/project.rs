@@ -4,7 +4,7 @@ use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
 use pas_dyn::Trajectory;
-use pas_param::scene::Placed;
+use pas_param::geom::Bounds;
 use pas_param::{ActionSet, PiecewiseLinear, SetOptions};
 
 use super::tree::Tree;
@@ -42,9 +42,12 @@ impl Projector {
     ) -> Option<usize> {
         let chain: Vec<_> = tree.ancestry(node).take(SEGMENTS).collect();
         let (model, anchor) = (problem.model(), tree.nodes[*chain.last()?].parent);
-        let (body, mut crowd) =
-            (model.spec().bodies.first().map(|_| Placed::of(model, tree.state(node), 0)), 0);
-        body.inspect(|body| problem.scene().near(body, body, 2.0 * REACH * scales.span[0], |_| crowd += 1));
+        let mut crowd = 0;
+        if let Some(body) = model.spec().bodies.first() {
+            let half = [body.outer_radius() + 2.0 * REACH * scales.span[0]; 3];
+            let region = Bounds::around(model.pose(tree.state(node), 0).position, half);
+            problem.scene().world().parts_near(region, |_| crowd += 1);
+        }
         if crowd > MOST_PIECES || scales.hold > LONGEST_HOLD {
             return None;
         }

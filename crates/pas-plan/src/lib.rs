@@ -12,7 +12,7 @@ mod search;
 mod sets;
 mod verify;
 
-pub use options::{Cancel, Objective, Options, PaperSettings, Preset, Progress, Stop};
+pub use options::{Cancel, Objective, Options, PaperSettings, Preset, Progress, Stop, Waypoints};
 pub use pas_dyn::{Body, Coordinate, Model, Pose, Robot, Scalar, Spec, Trajectory, robots};
 pub use pas_param::scene::{Cell, Map, MapError};
 pub use pas_param::{Lqr, Obstacle, Scene};
@@ -29,4 +29,4 @@ pub use sets::{
     ComposedSet, Export, Motion, NotInSet, PlanSet, Point, QueryError, Reachable, ReuseError, SavedSet,
     Workspace,
 };
-pub use verify::{Fault, Tracker, check};
+pub use verify::{CheckOptions, Fault, Tracker, check, check_with};

@@ -77,6 +77,47 @@ impl Bridge<'_> {
         }
     }
 
+    /// A motion from the start to the goal by way of `points`, each the first components of a state. A wheeled
+    /// robot changes gear where the path doubles back.
+    pub fn along(&self, points: &[Vec<f64>], rng: &mut Rng) -> Guess {
+        let (problem, positions) = (self.problem, self.problem.model().spec().positions());
+        let mut guess = Guess::new(problem.model(), problem.start());
+        if positions == 0 {
+            points
+                .iter()
+                .map(|point| &point[..])
+                .chain([problem.target()])
+                .for_each(|to| self.close(&mut guess, to));
+            return guess;
+        }
+        let mut points: Vec<_> = [problem.start()]
+            .into_iter()
+            .chain(points.iter().map(|point| &point[..]))
+            .chain([problem.target()])
+            .collect();
+        let place = |x: &[f64]| [0, 1, 2].map(|axis| if axis < positions { x[axis] } else { 0.0 });
+        points.dedup_by(|a, b| distance(place(a), place(b)) < self.scales.speed * self.scales.stage / 4.0);
+        let route: Vec<_> = points.iter().map(|x| place(x)).collect();
+        let mut first = 0;
+        for (k, turn) in (1..).zip(route.windows(3)) {
+            let onwards: f64 = (0..2).map(|i| (turn[1][i] - turn[0][i]) * (turn[2][i] - turn[1][i])).sum();
+            let doubles_back = onwards < -0.7 * distance(turn[0], turn[1]) * distance(turn[1], turn[2]);
+            if let Some(Heading { angle, .. }) = self.scales.heading.filter(|_| doubles_back) {
+                let mut cusp = problem.target().to_vec();
+                cusp[..2].copy_from_slice(&points[k][..2]);
+                let (bearing, before) =
+                    ((turn[1][1] - turn[0][1]).atan2(turn[1][0] - turn[0][0]), guess.end()[angle]);
+                let unturned = before + wrap_angle(2.0 * (bearing - before)) / 2.0;
+                cusp[angle] = points[k].get(angle).copied().unwrap_or(unturned);
+                self.span(&mut guess, &cusp, &route[first..=k], rng);
+                first = k;
+            }
+        }
+        let last: Vec<_> = route[first..].iter().copied().chain([place(problem.target())]).collect();
+        self.span(&mut guess, problem.target(), &last, rng);
+        guess
+    }
+
     /// Eases along the route, while the rest of the state sways from one end's to the other's.
     fn glide(&self, guess: &mut Guess, to: &[f64], route: &Route, stretch: f64, rng: &mut Rng) {
         let (spec, scales, (from, mut shift)) =

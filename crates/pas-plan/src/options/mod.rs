@@ -2,6 +2,7 @@
 
 mod budget;
 mod paper;
+mod waypoints;
 
 use std::fmt;
 use std::str::FromStr;
@@ -16,6 +17,7 @@ use pas_trust::Backend;
 pub use budget::Stop;
 pub(crate) use budget::{Budget, Clock};
 pub use paper::PaperSettings;
+pub use waypoints::Waypoints;
 
 use crate::problem::InputError;
 
@@ -26,7 +28,7 @@ pub(crate) type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Objective {
-    /// A shorter duration.
+    /// A shorter duration. A robot's running cost ℓ makes it ∫ (1 + ℓ) dt.
     #[default]
     Time,
     /// A smaller Σ ‖u‖² dt, among plans at most twice as long as the first one found.
@@ -36,12 +38,14 @@ pub enum Objective {
 impl Objective {
     /// The cost of one of `model`'s trajectories.
     pub fn cost(self, model: &Model, trajectory: &Trajectory) -> f64 {
-        model.dt() * trajectory.actions().fold(0.0, |sum, action| sum + self.rate(action))
+        let steps = trajectory.states().zip(trajectory.actions());
+        model.dt() * steps.fold(0.0, |sum, (x, u)| sum + self.rate(model, x, u))
     }
 
-    /// The cost of holding `action` for a second.
-    pub(crate) fn rate(self, action: &[f64]) -> f64 {
+    /// The cost of holding `action` in `state` for a second.
+    pub(crate) fn rate(self, model: &Model, state: &[f64], action: &[f64]) -> f64 {
         match self {
+            Self::Time if model.has_running_cost() => 1.0 + model.running_cost(state, action),
             Self::Time => 1.0,
             Self::Effort => action.iter().map(|u| u * u).sum(),
         }
@@ -143,6 +147,10 @@ pub struct Options {
     pub solver: Solver,
     /// Where batches of rollouts and of ζ are evaluated.
     pub backend: Backend,
+    /// A motion to start from, valid or not. If it cannot be made a plan, the search takes over.
+    pub guess: Option<Waypoints>,
+    /// Accepts no plan that [needs feedback](crate::Solution::needs_feedback).
+    pub open_loop: bool,
     /// Clone this before the search to stop it from elsewhere.
     pub cancel: Cancel,
     pub(crate) progress: Option<Callback>,
@@ -160,6 +168,8 @@ impl Default for Options {
             paper: None,
             solver: Solver::default(),
             backend: Backend::default(),
+            guess: None,
+            open_loop: false,
             cancel: Cancel::default(),
             progress: None,
         }

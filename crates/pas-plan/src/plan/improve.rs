@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::{Episodes, Outcome, Planner};
-use crate::options::Budget;
+use crate::options::{Budget, Objective};
 use crate::plan::Solution;
 use crate::repair::{Aim, Repair};
 use crate::search::{Context, PlanError, Stats};
@@ -24,7 +24,11 @@ pub(super) fn run(planner: &Planner, mut best: Solution) -> Result<Solution, Pla
     let (mut stats, mut failure, first) = (best.stats, None, best.clone());
     let (mut round, mut last_gain) = (0, 0);
     while round <= PATIENCE + 3 * last_gain && budget.allows() {
-        let aim = Aim { objective: options.objective, cost: cost(&best), duration: 2.0 * first.duration() };
+        let aim = Aim {
+            objective: options.objective,
+            cost: cost(&best),
+            duration: longest(&first, options.objective),
+        };
         // Round 0 polishes the first plan, and later ones take up the episodes where it left off.
         let next = first.stats.episodes + ROUND * round.saturating_sub(1);
         let (known, count) = if round == 0 { (Some(first.clone()), 1) } else { (None, ROUND) };
@@ -65,8 +69,28 @@ pub(super) fn run(planner: &Planner, mut best: Solution) -> Result<Solution, Pla
         }
         round += 1;
     }
-    best.stats = stats;
+    (best.stats, best.used_guess) = (stats, first.used_guess);
     Ok(best)
+}
+
+/// The longest that a better plan may last. Effort alone would often fall for ever as a plan slows.
+fn longest(first: &Solution, objective: Objective) -> f64 {
+    let cost = Objective::Time.cost(first.problem().model(), first.trajectory());
+    (2.0 * first.duration()).max(if objective == Objective::Time { cost } else { 0.0 })
+}
+
+/// The plan, or a better one on its route.
+pub(super) fn polish(planner: &Planner, first: Solution, budget: &Budget) -> Solution {
+    let Context { problem, options, .. } = planner.context;
+    let (objective, duration) = (options.objective, longest(&first, options.objective));
+    let aim = Aim { objective, cost: objective.cost(problem.model(), first.trajectory()), duration };
+    let Outcome { solution, stats, .. } = polished(
+        planner.context,
+        Outcome { stats: first.stats, closest: 0.0, solution: Some(first.clone()) },
+        aim,
+        budget,
+    );
+    Solution { stats, used_guess: first.used_guess, ..solution.unwrap_or(first) }
 }
 
 fn polished(context: Context, mut outcome: Outcome, aim: Aim, budget: &Budget) -> Outcome {

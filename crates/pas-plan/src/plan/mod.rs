@@ -12,8 +12,8 @@ use rand::SeedableRng;
 use episodes::Episodes;
 pub use solution::Solution;
 
-use crate::options::{Budget, Clock, Options, PaperSettings, Preset, Rng, Stop};
-use crate::problem::{Problem, Scales};
+use crate::options::{Budget, Clock, Objective, Options, PaperSettings, Preset, Rng, Stop};
+use crate::problem::{Feedback, Problem, Scales};
 use crate::repair::Repair;
 use crate::search::fast::Fast;
 use crate::search::paper::Paper;
@@ -23,6 +23,9 @@ use crate::verify::verified;
 /// A search that has run this long takes more threads.
 const LONG_SEARCH: Duration = Duration::from_millis(5);
 
+/// The episodes that hold out for a plan that needs no feedback.
+const OPEN_LOOP_EPISODES: usize = 4;
+
 /// Plans a motion from the problem's start to its goal.
 ///
 /// # Errors
@@ -31,6 +34,9 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Solution, PlanError>
     let clock = Clock::start(options);
     options.solver.check()?;
     options.paper.as_ref().map_or(Ok(()), PaperSettings::check)?;
+    options.guess.as_ref().map_or(Ok(()), |guess| guess.check(problem.model()))?;
+    let problem =
+        &problem.with_feedback(if options.open_loop { Feedback::Never } else { Feedback::IfUnavoidable });
     let at_goal = problem.goal_error(problem.start()) <= problem.goal().tolerance;
     if let Some(no_motion) = at_goal.then(|| verified(problem, Vec::new())).flatten() {
         let mut solution = Solution::new(problem, no_motion, &[]);
@@ -76,11 +82,24 @@ impl Planner<'_> {
     }
 
     fn best_plan(&self) -> Result<Solution, PlanError> {
-        let (Context { problem, options, .. }, first) = (self.context, self.first_plan()?);
+        let Context { problem, options, .. } = self.context;
+        let mut first = self.guessed().map_or_else(|| self.first_plan(), Ok)?;
+        if problem.model().has_running_cost() && options.objective == Objective::Time {
+            first = improve::polish(self, first, &Budget::new(self.clock, options.timeout));
+        }
         self.clock.report(Some(options.objective.cost(problem.model(), first.trajectory())));
         let mut solution = if options.improve.is_zero() { first } else { improve::run(self, first)? };
         solution.stats.elapsed = self.clock.elapsed();
         Ok(solution)
+    }
+
+    fn guessed(&self) -> Option<Solution> {
+        let Context { problem, options, .. } = self.context;
+        let (mut rng, budget) = (Rng::seed_from_u64(options.seed), Budget::new(self.clock, options.timeout));
+        let (plan, repair_iterations) =
+            guessed::follow(self.context, options.guess.as_ref()?, &mut rng, &budget);
+        let stats = Stats { repairs: 1, repair_iterations, ..Stats::default() };
+        Some(Solution { stats, used_guess: true, ..Solution::new(problem, plan?, &[]) })
     }
 
     fn first_plan(&self) -> Result<Solution, PlanError> {
@@ -89,9 +108,17 @@ impl Planner<'_> {
         let deadline = options.timeout;
         let (mut stats, mut closest, mut result) =
             (Stats::default(), problem.goal_error(problem.start()), None);
-        let budget = Budget::new(self.clock, deadline);
+        let (budget, with_feedback) =
+            (Budget::new(self.clock, deadline), problem.with_feedback(Feedback::Always));
+        let lenient = Planner { context: Context { problem: &with_feedback, ..self.context }, ..*self };
         Episodes { budget, numbers: 0..trees, threads: options.threads, alone_until: LONG_SEARCH }.run(
-            |number, budget| match self.episode(number, budget) {
+            |number, budget| match if number < OPEN_LOOP_EPISODES || options.open_loop {
+                self
+            } else {
+                &lenient
+            }
+            .episode(number, budget)
+            {
                 fruitless @ Ok(Outcome { solution: None, .. }) => ControlFlow::Continue(fruitless),
                 decisive => ControlFlow::Break(decisive),
             },

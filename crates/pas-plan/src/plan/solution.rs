@@ -3,11 +3,13 @@
 use std::sync::OnceLock;
 
 use pas_dyn::Trajectory;
+use pas_param::SetError;
 
 use crate::problem::Problem;
 use crate::search::Stats;
 use crate::search::paper::PaperRecord;
 use crate::sets::{PlanSet, ReuseError};
+use crate::verify::{Tracker, needs_feedback};
 
 /// A plan whose replay through the true dynamics has passed.
 #[derive(Clone, Debug)]
@@ -17,6 +19,7 @@ pub struct Solution {
     pub(crate) boundaries: Vec<usize>,
     pub(crate) stats: Stats,
     pub(crate) paper: Option<Box<PaperRecord>>,
+    pub(super) used_guess: bool,
     pub(super) set: OnceLock<Result<PlanSet, ReuseError>>,
 }
 
@@ -32,6 +35,7 @@ impl Solution {
             boundaries,
             stats: Stats::default(),
             paper: None,
+            used_guess: false,
             set: OnceLock::new(),
         }
     }
@@ -62,6 +66,26 @@ impl Solution {
     /// If the robot's Jacobians along the plan are not finite.
     pub fn set(&self) -> Result<&PlanSet, ReuseError> {
         self.set.get_or_init(|| PlanSet::new(&self.problem, &self.trajectory)).as_ref().map_err(Clone::clone)
+    }
+
+    /// Whether rounding alone would carry the plan off open loop. It is then valid only under its
+    /// [`gains`](Self::gains).
+    pub fn needs_feedback(&self) -> bool {
+        needs_feedback(&self.problem, &self.trajectory)
+    }
+
+    /// The feedback that tracks the plan: for each step a row-major matrix K, with a row for each action. Apply
+    /// u + K (x − x*), clamped to its bounds, with the differences of angles wrapped.
+    ///
+    /// # Errors
+    /// If the robot's Jacobians along the plan are not finite.
+    pub fn gains(&self) -> Result<Vec<f64>, SetError> {
+        Ok(Tracker::for_problem(&self.problem, &self.trajectory)?.flat_gains().to_vec())
+    }
+
+    /// Whether the first plan was made from the [guess](crate::Options::guess), and not by a search.
+    pub fn used_guess(&self) -> bool {
+        self.used_guess
     }
 
     /// What the published algorithm found before repair, if the paper preset made this plan.

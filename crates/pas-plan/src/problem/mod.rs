@@ -18,9 +18,18 @@ pub(crate) use scales::{Heading, Scales};
 /// Actions get a thousandth of it. The goal has its own tolerance.
 pub const TOLERANCE: f64 = 1e-6;
 
+/// When a plan that rounding would carry off open loop may be returned, with its gains.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Feedback {
+    Never,
+    /// If it is lost so early that a search for an open-loop plan is hopeless.
+    IfUnavoidable,
+    Always,
+}
+
 /// A robot, a scene, a start and a goal that fit one another. Clones share their data.
 #[derive(Clone, Debug)]
-pub struct Problem(Arc<Data>);
+pub struct Problem(Arc<Data>, Feedback);
 
 #[derive(Clone, Debug)]
 struct Data {
@@ -104,7 +113,7 @@ impl Problem {
             ends::clearance(&data.model, world, &data.start),
             ends::clearance(&data.model, &world.still(), &data.target),
         ];
-        Ok(Self(Arc::new(data)))
+        Ok(Self(Arc::new(data), Feedback::IfUnavoidable))
     }
 
     /// Names the problem, for plots and logs.
@@ -157,6 +166,14 @@ impl Problem {
     /// Each bounded state component, and how far it is past its bounds in `x`. Negative within them.
     pub(crate) fn excesses(&self, x: &[f64]) -> impl Iterator<Item = (usize, f64)> {
         self.0.state_bounds.excesses(x)
+    }
+
+    pub(crate) fn feedback(&self) -> Feedback {
+        self.1
+    }
+
+    pub(crate) fn with_feedback(&self, feedback: Feedback) -> Self {
+        Self(self.0.clone(), feedback)
     }
 
     /// Everything that a plan must keep to.

@@ -88,8 +88,12 @@ impl Guess {
     }
 
     pub fn cost(&self, objective: Objective) -> f64 {
-        let stages = self.times.windows(2).zip(self.actions.chunks_exact(self.model.actions()));
-        stages.map(|(times, action)| (times[1] - times[0]) * objective.rate(action)).sum()
+        let points = self
+            .states
+            .chunks_exact(self.model.states())
+            .zip(self.actions.chunks_exact(self.model.actions()));
+        let stages = self.times.windows(2).zip(points);
+        stages.map(|(times, (x, u))| (times[1] - times[0]) * objective.rate(&self.model, x, u)).sum()
     }
 
     pub fn end(&self) -> &[f64] {

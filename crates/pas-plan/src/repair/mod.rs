@@ -4,6 +4,7 @@
 //! finds a motion and shortens it. Phases on the robot's own time step, each finer and less cautious than the
 //! last, make it exact.
 
+mod costs;
 mod guess;
 mod phase;
 mod polish;
@@ -11,15 +12,16 @@ mod stall;
 mod tuning;
 
 use pas_dyn::Trajectory;
-use pas_opt::{Ilqr, Ocp, Time};
+use pas_opt::{Effort, Ilqr, Ocp, Time};
 
+use costs::Running;
 pub(crate) use guess::Guess;
 pub(crate) use phase::Phase;
 pub(crate) use polish::Aim;
 use stall::Stall;
 use tuning::TUNING;
 
-use crate::options::Budget;
+use crate::options::{Budget, Objective};
 use crate::problem::{Problem, Scales};
 use crate::verify::{accepted, verified};
 
@@ -75,6 +77,19 @@ impl<'a> Repair<'a> {
         self.iterations += 1;
         self.ilqr.backward_pass(ocp);
         self.ilqr.forward_pass(ocp, &|| budget.allows());
+    }
+
+    /// Adds `objective` to what is minimised, with this weight for each plain stage's worth of it.
+    fn press(&mut self, ocp: &mut Ocp<'a>, objective: Objective, weight: f64) {
+        let (model, weight) = (self.problem.model(), weight / ocp.mesh.stage());
+        match objective {
+            Objective::Time => ocp.objective.push((weight, Box::new(Time))),
+            Objective::Effort => ocp.objective.push((weight, Box::new(Effort))),
+        }
+        if objective == Objective::Time && model.has_running_cost() {
+            ocp.objective.push((weight, Box::new(Running(model))));
+        }
+        self.ilqr.reprice(ocp);
     }
 
     fn duration(&self) -> f64 {

@@ -1,8 +1,9 @@
 //! One phase of a repair, as an optimal control problem on a mesh that the problem's scales give.
 
-use pas_dyn::MAX_COMPONENTS;
-use pas_opt::{Cost, Margins, Mesh, Ocp, Quadratic, Stages};
+use pas_opt::{Cost, Margins, Mesh, Ocp};
+use pas_param::Contacts;
 
+use super::costs::{Arrival, PreferredMargin};
 use super::tuning::TUNING;
 use crate::problem::{Problem, Scales};
 
@@ -95,24 +96,6 @@ impl Phase {
             states,
             scaled: TUNING.clearance * self.caution * scales.hold as f64 / self.hold as f64,
             shares,
-        }
-    }
-}
-
-/// Pulls the last state towards the goal, until it is within this share of the tolerance.
-struct Arrival<'a> {
-    problem: &'a Problem,
-    share: f64,
-}
-
-impl Cost for Arrival<'_> {
-    fn add(&self, stages: &Stages, sum: &mut Quadratic) {
-        let (model, goal, x) = (self.problem.model(), self.problem.goal(), stages.state(stages.count()));
-        let mut missing = [0.0; MAX_COMPONENTS];
-        model.difference(&goal.state, x, &mut missing);
-        let outside = (1.0 - self.share * goal.tolerance / self.problem.goal_error(x)).max(0.0);
-        for i in (0..x.len()).filter(|&i| goal.weight(model, i) > 0.0) {
-            sum.add_square_of(stages.count(), i, sum.unit(i).powi(-2), -missing[i] * outside);
         }
     }
 }

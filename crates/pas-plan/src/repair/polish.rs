@@ -1,7 +1,6 @@
 //! Polish: a locally optimal plan from a valid one.
 
 use pas_dyn::Trajectory;
-use pas_opt::{Cost, Effort, Time};
 
 use super::Phase;
 use super::Repair;
@@ -43,12 +42,7 @@ impl Repair<'_> {
             *high = high.min(longest).max(*low);
             // Scaled so that the objective is about one a stage, whichever it is.
             let rate = (motion.cost(aim.objective) / motion.duration()).max(f64::MIN_POSITIVE);
-            let cost: Box<dyn Cost> = match aim.objective {
-                Objective::Time => Box::new(Time),
-                Objective::Effort => Box::new(Effort),
-            };
-            ocp.objective.push((weight / rate / ocp.mesh.stage(), cost));
-            self.ilqr.reprice(&ocp);
+            self.press(&mut ocp, aim.objective, weight / rate);
             self.ilqr.damping = 3.0 * weight;
             let mut stall = Stall::of_cost();
             while stall.allows(self.ilqr.merit()) && budget.allows() {
@@ -70,7 +64,9 @@ impl Repair<'_> {
         while extra <= 0.15 * least + 2.0 && budget.allows() {
             let duration = (least + extra) * model.dt();
             if duration > aim.duration
-                || (aim.objective == Objective::Time && duration >= aim.cost - model.dt() / 2.0)
+                || (aim.objective == Objective::Time
+                    && !model.has_running_cost()
+                    && duration >= aim.cost - model.dt() / 2.0)
             {
                 break;
             }

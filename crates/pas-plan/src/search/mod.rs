@@ -2,6 +2,7 @@
 
 mod error;
 pub(crate) mod fast;
+pub(crate) mod guessed;
 pub(crate) mod paper;
 mod stats;
 mod steer;

@@ -16,6 +16,7 @@ use crate::problem::{Problem, Scales};
 use crate::search::PlanError;
 use pursuit::Pursuit;
 use sampler::Sampler;
+pub(crate) use sampler::trim;
 
 /// One rollout of the latest batch, up to some stage.
 #[derive(Clone, Copy, Default)]

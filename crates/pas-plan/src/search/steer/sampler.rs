@@ -117,6 +117,11 @@ impl Sampler {
     }
 }
 
+/// The action that best holds the robot's rates still at the goal.
+pub(crate) fn trim(problem: &Problem, scales: &Scales) -> Vec<f64> {
+    Sampler::new(problem, scales, &mut rand::SeedableRng::seed_from_u64(0)).trim
+}
+
 /// (BᵀB + weight · I)⁻¹ Bᵀ as `[column][row]`, for the matrix B with these entries.
 pub(super) fn ridge(
     entry: &impl Fn(usize, usize) -> f64,

@@ -10,6 +10,22 @@ use crate::options::Rng;
 use crate::problem::{Heading, Problem, Scales};
 use crate::repair::Guess;
 
+/// A bridge's first guess at its duration and its shape. Repair mends both.
+struct Tuning {
+    /// A glide lasts this many times its travel at full speed, its slowest turn at full rate, and a horizon.
+    travel: f64,
+    turning: f64,
+    horizons: f64,
+    /// The same for a small gap's slowest component.
+    closing: f64,
+    /// How far the plainest bridge sways, in spans, and what full daring adds. A symmetric guess can be a saddle.
+    sway: f64,
+    daring_sway: f64,
+}
+
+const TUNING: Tuning =
+    Tuning { travel: 1.5, turning: 3.0, horizons: 1.0, closing: 1.5, sway: 0.02, daring_sway: 0.5 };
+
 pub(crate) struct Bridge<'a> {
     pub problem: &'a Problem,
     pub scales: &'a Scales,
@@ -61,7 +77,7 @@ impl Bridge<'_> {
     pub fn close(&self, guess: &mut Guess, to: &[f64]) {
         let (from, shift) = self.ends(guess, to);
         let time = (0..from.len()).map(|i| shift[i].abs() / self.scales.rate[i]).fold(0.0, f64::max);
-        self.write(guess, 1.5 * time, |time, state| {
+        self.write(guess, TUNING.closing * time, |time, state| {
             (0..from.len()).for_each(|i| state[i] = from[i] + time * shift[i])
         });
     }
@@ -129,11 +145,15 @@ impl Bridge<'_> {
             if free_angle && rng.random_bool((self.daring * (shift[i] / PI).powi(4) / 2.0).min(0.5)) {
                 shift[i] -= TAU.copysign(shift[i]);
             }
-            // Even the plainest bridge sways a little, since a symmetric guess can be a saddle.
-            sway[i] = (0.02 + 0.5 * self.daring) * scales.span[i] * rng.random_range(-1.0..1.0);
+
+            sway[i] = (TUNING.sway + TUNING.daring_sway * self.daring)
+                * scales.span[i]
+                * rng.random_range(-1.0..1.0);
             turning = turning.max(shift[i].abs() / scales.rate[i]);
         }
-        let duration = 1.5 * route.length() / scales.speed + 3.0 * turning + scales.horizon;
+        let duration = TUNING.travel * route.length() / scales.speed
+            + TUNING.turning * turning
+            + TUNING.horizons * scales.horizon;
         let waves = f64::from(rng.random_range(1..=3));
         self.write(guess, stretch * duration, |time, state| {
             let (along, wave) = ((time + time * time * (3.0 - 2.0 * time)) / 2.0, (PI * waves * time).sin());

@@ -17,7 +17,7 @@ use crate::problem::{Feedback, Problem, Scales};
 use crate::repair::Repair;
 use crate::search::fast::Fast;
 use crate::search::paper::Paper;
-use crate::search::{Context, Growth, NotFound, PlanError, Stats, grow};
+use crate::search::{Context, Growth, NotFound, PlanError, Stats, grow, guessed};
 use crate::verify::verified;
 
 /// A search that has run this long takes more threads.

@@ -1,7 +1,7 @@
 //! The sizes and speeds of a problem, measured by probing its robot. Every setting derives from them.
 
-use pas_dyn::Kind;
 use pas_dyn::simd::F64s;
+use pas_dyn::{Kind, MAX_COMPONENTS, Model};
 
 use super::Problem;
 
@@ -25,6 +25,8 @@ pub(crate) struct Scales {
     /// The duration of a stage.
     pub stage: f64,
     pub heading: Option<Heading>,
+    /// A few states, each followed by an action, from all over the robot's range.
+    probes: Vec<f64>,
 }
 
 /// Found for a robot that always moves along one of its angles, as one on wheels does.
@@ -52,10 +54,10 @@ impl Scales {
         let mut span: Vec<_> =
             states.clone().map(|i| if limit(i).is_finite() { limit(i) } else { 1.0 }).collect();
         let (mut rate, mut horizon) = (vec![0.0; span.len()], None);
-        let mut heading = None;
+        let (mut heading, mut probes) = (None, Vec::new());
         // Loose bounds overstate the speeds that there is room to reach, so spans and rates settle together.
         for _ in 0..12 {
-            heading = probe(problem, &span, &mut rate);
+            heading = probe(problem, &span, &mut rate, &mut probes);
             let times = |kind| {
                 states.clone().filter(move |&i| spec.states[i].kind == kind).map(|i| limit(i) / rate[i])
             };
@@ -96,13 +98,34 @@ impl Scales {
         let reach = spec.bodies.iter().map(|body| body.outer_radius()).sum::<f64>();
         let speed = if positions > 0 { rate[0] } else { (1.5 * reach).max(1e-3) / horizon };
         let hold = (horizon / STAGES_PER_HORIZON / spec.dt).round().max(1.0) as usize;
-        Self { span, rate, speed, horizon, hold, stage: hold as f64 * spec.dt, heading }
+        Self { span, rate, speed, horizon, hold, stage: hold as f64 * spec.dt, heading, probes }
+    }
+
+    /// The fewest steps, of 1, 2, 4 and so on, that integrate `hold` of the robot's own to within `error`, as a share
+    /// of what each component can change meanwhile.
+    pub fn steps_for(&self, model: &Model, hold: usize, error: f64) -> usize {
+        let (stage, [mut coarse, mut fine]) = (hold as f64 * model.dt(), [[0.0; MAX_COMPONENTS]; 2]);
+        let mut steps = 1;
+        for probe in self.probes.chunks_exact(model.states() + model.actions()).filter(|_| hold > 1) {
+            let ((x, u), most) = (probe.split_at(model.states()), hold.min(16));
+            model.hold(x, u, stage / most as f64, most, &mut fine);
+            while steps < most {
+                model.hold(x, u, stage / steps as f64, steps, &mut coarse);
+                let square: f64 =
+                    (0..x.len()).map(|i| ((coarse[i] - fine[i]) / (self.rate[i] * stage)).powi(2)).sum();
+                if square <= error * error || !fine[..x.len()].iter().all(|value| value.is_finite()) {
+                    break;
+                }
+                steps = (2 * steps).min(most);
+            }
+        }
+        steps
     }
 }
 
 /// Sets each component's rate to √3 times its root mean square over a spread of states and actions,
 /// which for a uniform spread is its largest value. Returns the [`Scales::heading`].
-fn probe(problem: &Problem, span: &[f64], rate: &mut [f64]) -> Option<Heading> {
+fn probe(problem: &Problem, span: &[f64], rate: &mut [f64], probes: &mut Vec<f64>) -> Option<Heading> {
     let (model, (low, high)) = (problem.model(), problem.bounds());
     let (spec, nx, nu) = (model.spec(), model.states(), model.actions());
     let mut lanes = vec![F64s::default(); BLOCKS * (2 * nx + nu)];
@@ -141,6 +164,10 @@ fn probe(problem: &Problem, span: &[f64], rate: &mut [f64]) -> Option<Heading> {
         }
     }
     model.step_lanes(states, actions, next);
+    probes.clear();
+    for lane in [2, 3, 5] {
+        probes.extend(states[..nx].iter().chain(&actions[..nu]).map(|lanes| lanes.0[lane]));
+    }
     for i in 0..nx {
         let changes =
             (0..BLOCKS).flat_map(|block| next[block * nx + i].0.iter().zip(states[block * nx + i].0));

@@ -16,9 +16,11 @@ pub(crate) struct Guess {
     /// The time of each state.
     times: Vec<f64>,
     joints: Vec<f64>,
-    /// Whether the stages are whole steps. Repair then tries their actions as they stand, and then the
-    /// same duration, before it frees the time.
+    /// Whether the stages are whole steps, so that their actions can be tried as they stand, and then at the same
+    /// duration.
     pub executable: bool,
+    /// Whether that would be a good plan. If not, it is the last resort when optimising fails.
+    pub is_smooth: bool,
     /// Whether repair should also shorten it, which now and then loses a motion that it could have kept.
     pub hurry: bool,
 }
@@ -32,6 +34,7 @@ impl Guess {
             times: Vec::with_capacity(64),
             joints: Vec::new(),
             executable: false,
+            is_smooth: true,
             hurry: false,
         };
         guess.states.extend(start);

@@ -12,7 +12,7 @@ mod stall;
 mod tuning;
 
 use pas_dyn::Trajectory;
-use pas_opt::{Effort, Ilqr, Ocp, Time};
+use pas_opt::{Effort, Ilqr, Ocp, Smoothness, Time};
 
 use costs::Running;
 pub(crate) use guess::Guess;
@@ -42,16 +42,22 @@ impl<'a> Repair<'a> {
     /// A verified plan near `guess` if it finds one, and the iterations that it took.
     pub fn run(&mut self, guess: &Guess, budget: &Budget) -> (Option<Trajectory>, usize) {
         self.iterations = 0;
-        let mut plan = None;
-        if guess.executable && guess.duration() < (Problem::MAX_STEPS + 1) as f64 * self.problem.model().dt()
-        {
-            self.ilqr.damping = TUNING.fixed_damping[1];
-            plan = verified(self.problem, guess.step_actions())
-                .or_else(|| self.fix_time(guess, Phase::fixed(1, 0.1), budget));
-        }
-        let plan =
-            plan.or_else(|| self.free_time(guess, budget).and_then(|motion| self.finish(motion, budget)));
-
+        let is_whole = guess.executable
+            && guess.duration() < (Problem::MAX_STEPS + 1) as f64 * self.problem.model().dt();
+        let as_it_stands = |repair: &mut Self| {
+            repair.ilqr.damping = TUNING.most_fixed_damping;
+            let plan = is_whole.then(|| verified(repair.problem, guess.step_actions()))?;
+            plan.or_else(|| repair.fix_time(guess, Phase::fixed(1, 0.1), budget))
+        };
+        let optimised = |repair: &mut Self| {
+            repair.free_time(guess, budget).and_then(|motion| repair.finish(motion, budget))
+        };
+        let scene = self.problem.scene();
+        let plan = if guess.is_smooth && scene.preferred_margin() <= scene.margin() {
+            as_it_stands(self).or_else(|| optimised(self))
+        } else {
+            optimised(self).or_else(|| as_it_stands(self))
+        };
         (plan, self.iterations)
     }
 
@@ -99,30 +105,37 @@ impl<'a> Repair<'a> {
 
     /// A motion that nearly obeys the dynamics, at whatever duration that takes.
     pub fn free_time(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
-        let motion = self.free_phase(guess, budget)?;
-        // Stages that were stretched far are integrated too coarsely, so they are cut anew.
-        let stages = self.ilqr.stages();
-        let coarse =
-            self.scales.hold > 2 && (0..stages.count()).any(|k| stages.duration(k) > 2.0 * self.scales.stage);
-        if coarse { self.free_phase(&motion, budget) } else { Some(motion) }
-    }
-
-    fn free_phase(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
-        let hold = self.scales.hold;
-        let mut ocp = self.enter(guess, Phase::free(hold, hold.min(2), 1.0), budget)?;
-        let stages = ocp.mesh.stages as f64;
-        self.ilqr.damping = TUNING.first_damping;
-        if !self.problem.scene().world().is_empty() {
-            self.ilqr.anchor = TUNING.anchor * (self.ilqr.violation() / stages).min(1.0);
-        }
-        ocp.mesh.durations()[0] = TUNING.rough_shrink * ocp.mesh.stage();
-        if self.descend_to(TUNING.rough * stages, &ocp, budget) {
-            if guess.hurry {
-                self.shorten(&mut ocp, TUNING.rough * stages, budget);
+        let mut motion = None;
+        for meshes_left in (0..TUNING.meshes).rev() {
+            let latest = motion.as_ref().unwrap_or(guess);
+            let mut ocp =
+                self.enter(latest, Phase::coarse(self.problem.model(), self.scales, latest), budget)?;
+            let (count, stage) = (ocp.mesh.stages as f64, ocp.mesh.stage());
+            self.ilqr.damping = TUNING.first_damping;
+            if !self.problem.scene().world().is_empty() {
+                self.ilqr.anchor = TUNING.anchor * (self.ilqr.violation() / count).min(1.0);
             }
-            self.descend_to(TUNING.close, &ocp, budget);
+            ocp.mesh.durations()[0] = TUNING.rough_shrink * stage;
+            if self.descend_to(TUNING.rough * count, &ocp, budget) {
+                if guess.hurry {
+                    self.shorten(&mut ocp, budget);
+                }
+                // Stages that have shrunk far cannot shrink further, and are more than the motion needs.
+                if meshes_left > 0 && self.duration() < TUNING.remesh_below * count * stage {
+                    motion = Some(self.motion());
+                    continue;
+                }
+                self.descend_to(TUNING.close, &ocp, budget);
+            }
+            motion = Some((self.ilqr.violation() < 10.0 * TUNING.close).then(|| self.motion())?);
+            // Stages that were stretched far are integrated too coarsely.
+            let stages = self.ilqr.stages();
+            let stretched = (0..stages.count()).any(|k| stages.duration(k) > TUNING.remesh_above * stage);
+            if !stretched || self.scales.hold <= 2 || meshes_left + 1 < TUNING.meshes {
+                break;
+            }
         }
-        (self.ilqr.violation() < 10.0 * TUNING.close).then(|| self.motion())
+        motion
     }
 
     /// Iterates until the violation is below `target`, and says whether it got there.
@@ -134,34 +147,43 @@ impl<'a> Repair<'a> {
         self.ilqr.violation() < target
     }
 
-    /// Takes the slack out of a motion, for the few iterations in which that is quick and the violation
-    /// stays below `limit`.
-    fn shorten(&mut self, ocp: &mut Ocp, limit: f64, budget: &Budget) {
-        ocp.mesh.durations()[0] = TUNING.stretches[0] * ocp.mesh.stage();
-        ocp.objective.push((TUNING.push / ocp.mesh.stage(), Box::new(Time)));
-        self.ilqr.reprice(ocp);
+    /// Takes the slack out of a motion and smooths it, for the few iterations in which that is quick and the
+    /// violation stays small.
+    fn shorten(&mut self, ocp: &mut Ocp<'a>, budget: &Budget) {
+        let (kept, limit) =
+            (ocp.objective.len(), TUNING.push_violation * TUNING.rough * ocp.mesh.stages as f64);
+        ocp.mesh.durations()[0] = TUNING.shortest * ocp.mesh.stage();
+        if TUNING.smoothness > 0.0 {
+            ocp.objective.push((TUNING.smoothness, Box::new(Smoothness)));
+        }
+        let motion = self.problem.model().has_running_cost().then(|| self.motion());
+        let rate = motion.map_or(1.0, |motion| motion.cost(Objective::Time) / motion.duration());
+        self.press(ocp, Objective::Time, TUNING.push / rate.max(1.0));
         let mut idle = 0;
         for _ in 0..TUNING.push_iterations {
             if idle == 2 || self.ilqr.violation() > limit || !budget.allows() {
                 break;
             }
             let before = self.duration();
-            self.ilqr.damping = self.ilqr.damping.max(TUNING.push);
+            self.ilqr.damping = self.ilqr.damping.max(TUNING.push_damping * TUNING.push);
             self.iterate(ocp, budget);
             idle += usize::from(self.duration() > (1.0 - TUNING.push_gain) * before);
         }
-        ocp.objective.pop();
+        ocp.objective.truncate(kept);
         self.ilqr.reprice(ocp);
     }
 
     /// Puts a motion that nearly obeys the dynamics on the robot's time step. A phase that just fails
     /// hands on to a finer one, with smaller margins and a little more time.
     pub fn finish(&mut self, mut motion: Guess, budget: &Budget) -> Option<Trajectory> {
-        let coarse = self.scales.hold;
-        for (hold, caution, stretch) in [(coarse, 0.7, 1.0), (coarse.div_ceil(3), 0.2, 1.02), (1, 0.01, 1.02)]
+        let longest = motion.duration() / self.problem.model().dt() / (2.0 * TUNING.few_stages);
+        let coarse = (self.scales.hold as f64 * TUNING.fixed_stage).min(longest).round().max(1.0) as usize;
+        for (hold, caution, stretch) in
+            [(coarse, TUNING.fixed_caution, 1.0), (coarse.div_ceil(3), 0.2, 1.02), (1, 0.01, 1.02)]
         {
             let ocp = self.enter(&motion, Phase { stretch, ..Phase::fixed(hold, caution) }, budget)?;
-            self.ilqr.damping = self.ilqr.damping.clamp(TUNING.fixed_damping[0], TUNING.fixed_damping[1]);
+            self.ilqr.damping =
+                self.ilqr.damping.clamp(TUNING.least_fixed_damping, TUNING.most_fixed_damping);
             let plan = self.converge(&ocp, budget);
             if plan.is_some() || self.ilqr.violation() > 3.0 * TUNING.close {
                 return plan;

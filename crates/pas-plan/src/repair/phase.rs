@@ -1,8 +1,10 @@
 //! One phase of a repair, as an optimal control problem on a mesh that the problem's scales give.
 
+use pas_dyn::Model;
 use pas_opt::{Cost, Margins, Mesh, Ocp};
 use pas_param::Contacts;
 
+use super::Guess;
 use super::costs::{Arrival, PreferredMargin};
 use super::tuning::TUNING;
 use crate::problem::{Problem, Scales};
@@ -31,11 +33,37 @@ impl Phase {
         Self { free_steps: Some(steps), ..Self::fixed(hold, caution) }
     }
 
-    /// The way to the problem's goal in so many stages, with no objective yet.
+    /// The free phase for `guess`, with as few stages and steps as will show its shape.
+    pub fn coarse(model: &Model, scales: &Scales, guess: &Guess) -> Self {
+        let plain = scales.stage * TUNING.free_stage;
+        let stage = plain * (guess.duration() / plain / TUNING.many_stages).sqrt().max(1.0);
+        let hold = (stage.min(guess.duration() / TUNING.few_stages) / model.dt()).round().max(1.0) as usize;
+        Self::free(hold, scales.steps_for(model, hold, TUNING.integration_error), 1.0)
+    }
+
+    /// The way to the problem's goal in so many stages, with no objective but its preferred margin.
     pub fn ocp<'a>(self, problem: &'a Problem, scales: &Scales, stages: usize) -> Ocp<'a> {
         let mesh = self.mesh(problem, scales, stages);
+        let objective = self.preference(problem, scales, stages).into_iter().collect();
         let goal = Box::new(Arrival { problem, share: 0.9 - 0.6 * self.caution });
-        Ocp { model: problem.model(), constraints: problem.constraints(), goal, objective: Vec::new(), mesh }
+        Ocp { model: problem.model(), constraints: problem.constraints(), goal, objective, mesh }
+    }
+
+    /// The preferred margin fades towards a start or a goal that lies within it.
+    fn preference<'a>(
+        self,
+        problem: &Problem,
+        scales: &Scales,
+        stages: usize,
+    ) -> Option<(f64, Box<dyn Cost + 'a>)> {
+        let length = problem.scene().preferred_margin() - problem.scene().margin();
+        let contacts = (length > 0.0).then(|| Contacts::new(problem.model(), problem.scene()))??;
+        let share = self.hold as f64 / scales.hold as f64;
+        let ([first, last], climb) = (problem.clearances(), scales.speed * scales.stage * share / 4.0);
+        let room = |k: usize| (first + climb * k as f64).min(last + climb * (stages - k) as f64);
+        let shares = (0..=stages).map(|k| (room(k) / length).clamp(0.0, 1.0)).collect();
+        let margins = Margins { length, shares, ..Margins::default() };
+        Some((TUNING.preference * share, Box::new(PreferredMargin { contacts, margins })))
     }
 
     /// A state's unit is its change in a stage at full rate, and an action's is half its range.
@@ -44,7 +72,7 @@ impl Phase {
         let stage = hold as f64 * spec.dt;
         // A free phase keeps some action in hand, for the phase that puts it on the robot's time step.
         let (reserve, stretches) = if free_steps.is_some() {
-            (TUNING.action_margin * caution, TUNING.stretches)
+            (TUNING.action_margin * caution, [TUNING.shortest, TUNING.longest])
         } else {
             (0.0, [1.0; 2])
         };

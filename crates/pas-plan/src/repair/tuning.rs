@@ -3,8 +3,23 @@
 pub(crate) struct Tuning {
     /// More stages than this would take too much memory and too long between looks at the clock.
     pub most_stages: usize,
+    /// The length of a free phase's stages, and of the first fixed phase's, over the problem's own stage.
+    pub free_stage: f64,
+    pub fixed_stage: f64,
+    /// A free phase has at least the first count of stages if it can. Past the second they grow longer, with the root
+    /// of the motion's duration.
+    pub few_stages: f64,
+    pub many_stages: f64,
+    /// The error of a free phase's integration that calls for more steps in a stage, in the stage's units.
+    pub integration_error: f64,
     /// How far a free phase may shrink and stretch a stage.
-    pub stretches: [f64; 2],
+    pub shortest: f64,
+    pub longest: f64,
+    /// A motion is cut into stages anew once they have on average shrunk this far, or one has stretched this far.
+    pub remesh_below: f64,
+    pub remesh_above: f64,
+    /// The most free phases.
+    pub meshes: usize,
     /// How far a stage may shrink while the motion is still rough. Shrinking time shrinks every gap, which lures
     /// a poor guess into a motion too brief to mend.
     pub rough_shrink: f64,
@@ -24,7 +39,10 @@ pub(crate) struct Tuning {
     pub first_damping: f64,
     pub anchor: f64,
     /// The range of the damping that a phase on the robot's time step begins with.
-    pub fixed_damping: [f64; 2],
+    pub least_fixed_damping: f64,
+    pub most_fixed_damping: f64,
+    /// The first fixed phase's share of the margins.
+    pub fixed_caution: f64,
     /// The violation for each stage below which a motion can be shortened.
     pub rough: f64,
     /// The violation below which a motion is put on the robot's time step.
@@ -34,11 +52,30 @@ pub(crate) struct Tuning {
     /// The most iterations of shortening. It ends sooner once two have each gained less than `push_gain`.
     pub push_iterations: usize,
     pub push_gain: f64,
+    /// The least damping while a motion is shortened, over `push`, and the violation that ends that, over `rough`.
+    pub push_damping: f64,
+    pub push_violation: f64,
+    /// The weight of a change of action between two stages, while a motion is shortened.
+    pub smoothness: f64,
+    /// The weight of a stage that has used up the whole preferred margin.
+    pub preference: f64,
+    /// A descent is given up unless it loses this share of its violation in each window of iterations.
+    pub stall_gain: f64,
+    pub stall_window: usize,
 }
 
 pub(crate) const TUNING: Tuning = Tuning {
     most_stages: 20_000,
-    stretches: [0.3, 3.0],
+    free_stage: 1.0,
+    fixed_stage: 1.0,
+    few_stages: 8.0,
+    many_stages: 200.0,
+    integration_error: 0.1,
+    shortest: 0.3,
+    longest: 3.0,
+    remesh_below: 0.5,
+    remesh_above: 2.0,
+    meshes: 6,
     rough_shrink: 0.9,
     action_margin: 0.01,
     bound_margin: 0.02,
@@ -48,10 +85,18 @@ pub(crate) const TUNING: Tuning = Tuning {
     state_damping: 0.3,
     first_damping: 0.1,
     anchor: 4.0,
-    fixed_damping: [1e-4, 1e-2],
+    least_fixed_damping: 1e-4,
+    most_fixed_damping: 1e-2,
+    fixed_caution: 0.7,
     rough: 1e-3,
     close: 3e-3,
     push: 0.02,
     push_iterations: 8,
     push_gain: 0.08,
+    push_damping: 1.0,
+    push_violation: 1.0,
+    smoothness: 0.0,
+    preference: 0.3,
+    stall_gain: 0.25,
+    stall_window: 8,
 };

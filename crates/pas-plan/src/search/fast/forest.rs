@@ -1,6 +1,7 @@
 //! The tree from the start and the tree from the goal, with their guidance and their nearest meeting.
 
 use super::tree::Tree;
+use super::tuning::TUNING;
 use crate::guidance::{BACKWARD, FORWARD, Guide};
 use crate::options::Rng;
 use crate::problem::{Problem, Scales};
@@ -8,11 +9,6 @@ use crate::search::steer::{Lane, Steerer};
 
 /// The estimate for a node that the grid knows no way from.
 const LOST: f32 = 1e3;
-/// The share that is kept of a rollout that dies, so that its end is not yet doomed.
-const KEPT_OF_DEAD: f64 = 0.8;
-/// The most stages in a segment. A long rollout becomes several nodes, any of which can branch.
-const SEGMENT: usize = 4;
-
 /// Two nodes, one of each tree, that a bridge may join.
 #[derive(Clone, Copy)]
 pub(super) struct Meeting {
@@ -73,7 +69,7 @@ impl<'a> Forest<'a> {
         for mut lane in steerer.lanes(0) {
             let died = lane.stages < steerer.batch.stages;
             if died {
-                lane.stages = (lane.stages as f64 * KEPT_OF_DEAD) as usize;
+                lane.stages = (lane.stages as f64 * TUNING.kept_of_dead) as usize;
             }
             if lane.stages == 0 {
                 continue;
@@ -100,7 +96,7 @@ impl<'a> Forest<'a> {
         lane: Lane,
         whole: bool,
     ) -> usize {
-        let parts = if whole { 1 } else { lane.stages.div_ceil(SEGMENT) };
+        let parts = if whole { 1 } else { lane.stages.div_ceil(TUNING.segment) };
         for part in 0..parts {
             for stages in lane.stages * part / parts + 1..=lane.stages * (part + 1) / parts {
                 steerer.state(Lane { stages, ..lane }, &mut self.state);

@@ -8,6 +8,7 @@ mod forest;
 mod project;
 mod schedule;
 mod tree;
+mod tuning;
 
 use rand::RngExt;
 
@@ -19,16 +20,7 @@ use crate::search::{Context, PlanError, Strategy};
 use forest::{Forest, Meeting};
 use project::Projector;
 use schedule::Schedule;
-
-/// The stages of a rollout: about one horizon.
-const STAGES: std::ops::RangeInclusive<usize> = 8..=18;
-/// A goal is wide if it holds this share of the states within a span of it.
-const WIDE_GOAL: f64 = 2e-3;
-/// What a node pays, in horizons, for an expansion, for one in which every lane died, and for lying on
-/// a motion that could not be repaired.
-const TRIED: f32 = 0.3;
-const DOOMED: f32 = 1.0;
-const UNREPAIRED: f32 = 0.5;
+use tuning::TUNING;
 
 pub(crate) struct Fast<'a> {
     context: Context<'a>,
@@ -38,6 +30,8 @@ pub(crate) struct Fast<'a> {
     steerer: Steerer<'a>,
     /// Whether the robot is linear and has a route, which it can then simply follow.
     can_pursue: bool,
+    /// Whether any motion of the trees has random actions.
+    has_sampled: bool,
     /// The goal's weights, if it is wide enough for a rollout to land in, and a node that has.
     wide_goal: Option<Vec<(usize, f32)>>,
     arrived: Option<usize>,
@@ -64,7 +58,8 @@ impl<'a> Fast<'a> {
             .filter(|weight| weight.1 > 0.0);
         let share: f64 =
             weights.clone().map(|(i, weight)| (goal.tolerance / weight / scales.span[i]).min(1.0)).product();
-        let wide_goal = (share >= WIDE_GOAL).then(|| weights.map(|(i, weight)| (i, weight as f32)).collect());
+        let wide_goal =
+            (share >= TUNING.wide_goal).then(|| weights.map(|(i, weight)| (i, weight as f32)).collect());
         let forest = Forest::new(problem, scales, episode);
         let can_pursue = problem.model().spec().linear && forest.guide.has_routes;
         let schedule = Schedule::new(episode, wide_goal.is_some(), can_pursue, forest.trip());
@@ -77,6 +72,7 @@ impl<'a> Fast<'a> {
             steerer,
             can_pursue,
             wide_goal,
+            has_sampled: false,
             arrived: None,
             attempted: [0; 2],
         }
@@ -103,7 +99,7 @@ impl<'a> Fast<'a> {
             return guess;
         };
         let [from, to] = [FORWARD, BACKWARD].map(|side| self.forest.trees[side].state(nodes[side]));
-        if gap > 2.0 {
+        if gap > TUNING.wide_gap {
             bridge.span(&mut guess, to, &[from, to].map(|x| self.forest.guide.position(x)), rng);
         } else {
             bridge.close(&mut guess, to);
@@ -143,7 +139,7 @@ impl Strategy for Fast<'_> {
         let Some(anchor) = self.projector.push_closest(problem, scales, tree, node, &target) else {
             return Ok(Some(node));
         };
-        tree.nodes[node].penalty += TRIED;
+        tree.nodes[node].penalty += TUNING.tried;
         Ok(Some(self.forest.end_segment(side, anchor)))
     }
 
@@ -159,7 +155,12 @@ impl Strategy for Fast<'_> {
         if self.can_pursue && side == FORWARD && node == chosen && tree.nodes[node].penalty == 0.0 {
             self.pursue(node, rng)?;
         } else {
-            self.steerer.aim(tree.state(node), rng.random_range(STAGES), side == FORWARD);
+            self.has_sampled = true;
+            self.steerer.aim(
+                tree.state(node),
+                rng.random_range(TUNING.shortest_rollout..=TUNING.longest_rollout),
+                side == FORWARD,
+            );
             self.steerer.run(&options.backend, node == 0)?;
         }
         let (weights, tolerance) =
@@ -169,7 +170,7 @@ impl Strategy for Fast<'_> {
         }
         let best = self.forest.best_lane(side, &self.steerer);
         let parent = &mut self.forest.trees[side].nodes[node];
-        parent.penalty += if best.is_some() { TRIED } else { DOOMED };
+        parent.penalty += if best.is_some() { TUNING.tried } else { TUNING.doomed };
         // An open scene is crossed before a grid could be built, so that waits until progress stops.
         if self.schedule.expansions > 3 && best.is_none_or(|(_, to_go)| to_go > parent.to_go - 0.05) {
             self.forest.map(rng);
@@ -200,6 +201,7 @@ impl Strategy for Fast<'_> {
         };
         let mut guess = Guess::new(self.context.problem.model(), self.context.problem.start());
         (guess.executable, guess.hurry) = (arrived.is_some(), self.schedule.attempt());
+        guess.is_smooth = !self.has_sampled;
         self.forest.trees[FORWARD].write_outward(
             self.attempted[FORWARD],
             self.context.scales.stage,
@@ -214,7 +216,7 @@ impl Strategy for Fast<'_> {
 
     fn repair_failed(&mut self) {
         for (tree, node) in self.forest.trees.iter_mut().zip(self.attempted) {
-            tree.penalise_ancestry(node, UNREPAIRED);
+            tree.penalise_ancestry(node, TUNING.unrepaired);
         }
     }
 

@@ -1,14 +1,7 @@
 //! How an episode of the fast preset spends its work. It counts expansions and never reads a clock,
 //! so a seed's plan does not depend on the machine's speed.
 
-/// The expansions of a first tree. Later trees and long trips get more, up to [`MOST_EXPANSIONS`].
-const EXPANSIONS: f32 = 300.0;
-/// This bounds an episode's memory, and so a search's however long it runs.
-const MOST_EXPANSIONS: f32 = 10_000.0;
-/// About the expansions that cost as much as one repair.
-const REPAIR: f32 = 150.0;
-/// Beyond this many horizons, sampling is slower than repair and its plans wander.
-const LONG_TRIP: f32 = 8.0;
+use super::tuning::TUNING;
 
 pub(super) struct Schedule {
     episode: usize,
@@ -23,14 +16,15 @@ pub(super) struct Schedule {
 impl Schedule {
     /// Direct episodes and trees take turns. The tree goes first if steering alone may reach the goal.
     pub fn new(episode: usize, wide_goal: bool, can_pursue: bool, trip: f32) -> Self {
-        let direct = episode.is_multiple_of(2) == (!wide_goal || trip > LONG_TRIP && !can_pursue);
+        let direct = episode.is_multiple_of(2) == (!wide_goal || trip > TUNING.long_trip && !can_pursue);
         Self { episode, wide_goal, direct, expansions: 0, since_attempt: 0, attempts: 0 }
     }
 
     /// Counts one more expansion, unless the episode is over. It prefers to end on a repair.
     pub fn expand(&mut self, trip: f32) -> bool {
-        let share = ((EXPANSIONS + 20.0 * trip) * (1 + self.episode / 2).min(16) as f32).min(MOST_EXPANSIONS)
-            as usize;
+        let share = ((TUNING.expansions + TUNING.expansions_a_horizon * trip)
+            * (1 + self.episode / 2).min(16) as f32)
+            .min(TUNING.most_expansions) as usize;
         let over = self.expansions > if self.since_attempt == 0 { share } else { 2 * share };
         (self.expansions, self.since_attempt) = (self.expansions + 1, self.since_attempt + 1);
         !(over || self.direct && self.attempts > 0)
@@ -43,7 +37,7 @@ impl Schedule {
 
     /// Whether a meeting with this gap is worth a repair yet. A wide one waits for the trees to do better.
     pub fn is_due(&self, gap: f32) -> bool {
-        self.since_attempt as f32 >= (2.0 * gap).min(1.0) * REPAIR
+        self.since_attempt as f32 >= (TUNING.patience * gap).min(1.0) * TUNING.repair_cost
     }
 
     /// Counts a repair, and says whether it should also shorten the motion. After failures some do not.
@@ -54,6 +48,6 @@ impl Schedule {
 
     /// How far a bridge may stray from the plainest one, from 0 to 1.
     pub fn daring(&self) -> f64 {
-        (self.episode as f64 / 4.0).min(1.0)
+        (self.episode as f64 * TUNING.daring).min(1.0)
     }
 }

@@ -8,12 +8,11 @@ use pas_dyn::simd::F32s;
 use pas_dyn::simd::fearless_simd::{f32x16, prelude::*};
 use pas_dyn::vectorized;
 
+use super::tuning::TUNING;
 use crate::repair::Guess;
 
 /// Cells share this many counters of visits.
 const COUNTERS: usize = 2048;
-/// What each visit to a cell adds to its nodes' estimates, in horizons.
-const CROWDING: f32 = 0.4;
 
 pub(super) struct Node {
     pub parent: usize,
@@ -71,7 +70,7 @@ impl Tree {
     /// What it costs to be in a cell where the tree has already been expanded.
     #[inline]
     pub fn crowding(&self, cell: usize) -> f32 {
-        f32::from(self.visits[cell % COUNTERS]) * CROWDING
+        f32::from(self.visits[cell % COUNTERS]) * TUNING.crowding
     }
 
     fn priority(&self, node: usize) -> u32 {

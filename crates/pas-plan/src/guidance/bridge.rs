@@ -138,8 +138,14 @@ impl Bridge<'_> {
     fn glide(&self, guess: &mut Guess, to: &[f64], route: &Route, stretch: f64, rng: &mut Rng) {
         let (spec, scales, (from, mut shift)) =
             (self.problem.model().spec(), self.scales, self.ends(guess, to));
-        let (positions, mut sway, mut turning) = (spec.positions(), vec![0.0; from.len()], 0.0_f64);
-        for i in positions..from.len() {
+        let (mut sway, mut turning, mut travel) =
+            (vec![0.0; from.len()], 0.0_f64, route.length() / scales.speed);
+        for i in 0..from.len() {
+            if scales.travels[i] {
+                let is_wanted = self.problem.goal().weight(self.problem.model(), i) > 0.0;
+                travel = travel.max(if is_wanted { shift[i].abs() / scales.rate[i] } else { 0.0 });
+                continue;
+            }
             // About half a turn is as well made the other way round.
             let free_angle = spec.states[i].kind == Kind::Angle && !spec.states[i].max.is_finite();
             if free_angle && rng.random_bool((self.daring * (shift[i] / PI).powi(4) / 2.0).min(0.5)) {
@@ -151,14 +157,13 @@ impl Bridge<'_> {
                 * rng.random_range(-1.0..1.0);
             turning = turning.max(shift[i].abs() / scales.rate[i]);
         }
-        let duration = TUNING.travel * route.length() / scales.speed
-            + TUNING.turning * turning
-            + TUNING.horizons * scales.horizon;
+        let duration = TUNING.travel * travel + TUNING.turning * turning + TUNING.horizons * scales.horizon;
         let waves = f64::from(rng.random_range(1..=3));
         self.write(guess, stretch * duration, |time, state| {
             let (along, wave) = ((time + time * time * (3.0 - 2.0 * time)) / 2.0, (PI * waves * time).sin());
-            state[..positions].copy_from_slice(&route.at(along * route.length())[..positions]);
-            (positions..from.len()).for_each(|i| state[i] = from[i] + along * shift[i] + wave * sway[i]);
+            (0..from.len()).for_each(|i| state[i] = from[i] + along * shift[i]);
+            scales.locator.carry(state, route.at(along * route.length()));
+            state.iter_mut().zip(&sway).for_each(|(state, sway)| *state += wave * sway);
         });
     }
 

@@ -21,7 +21,9 @@ const REST_WEIGHT: f64 = 0.1;
 pub(crate) struct Guide<'a> {
     problem: &'a Problem,
     still: World,
-    positions: usize,
+    scales: &'a Scales,
+    /// The axes along which the robot is carried.
+    dims: usize,
     per_span: Vec<f64>,
     /// `per_span`, but zero for what the goal leaves free.
     per_goal_span: Vec<f64>,
@@ -35,19 +37,20 @@ pub(crate) struct Guide<'a> {
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(problem: &'a Problem, scales: &Scales, episode: usize) -> Self {
+    pub fn new(problem: &'a Problem, scales: &'a Scales, episode: usize) -> Self {
         let (model, goal) = (problem.model(), problem.goal());
         let per_span: Vec<_> = scales.span.iter().map(|span| span.recip()).collect();
         let per_goal_span: Vec<_> = (0..per_span.len())
             .map(|i| if goal.weight(model, i) > 0.0 { per_span[i] } else { 0.0 })
             .collect();
-        let positions = model.spec().positions();
-        let has_routes = positions >= 2 && !per_goal_span[..positions].contains(&0.0);
+        let (carriers, dims) = (&scales.locator.carriers, scales.locator.carriers.len());
+        let has_routes = dims >= 2 && carriers.iter().all(|&i| per_goal_span[i] > 0.0);
         let mapped = !has_routes || problem.scene().world().bounds().is_none();
         Self {
             problem,
             still: problem.scene().world().still(),
-            positions,
+            scales,
+            dims,
             per_span,
             per_goal_span,
             grid: None,
@@ -60,7 +63,7 @@ impl<'a> Guide<'a> {
 
     #[inline]
     pub fn position(&self, x: &[f64]) -> Point {
-        [0, 1, 2].map(|axis| if axis < self.positions { x[axis] } else { 0.0 })
+        self.scales.locator.locate(x)
     }
 
     /// Builds the field to the goal if that is still to do, and says whether the estimates have changed.
@@ -78,10 +81,11 @@ impl<'a> Guide<'a> {
         let episode = self.episode;
         let _span = tracing::trace_span!("guidance").entered();
         let (problem, goal) = (self.problem, self.problem.goal());
-        let slack =
-            goal.tolerance / (0..self.positions).map(|i| goal.weight(problem.model(), i)).fold(0.0, f64::max);
+        let gearing = self.scales.locator.gearing(problem.target());
+        let slack = goal.tolerance
+            / gearing.map(|(i, gearing)| goal.weight(problem.model(), i) / gearing).fold(0.0, f64::max);
         let (start, end) = (self.position(problem.start()), self.position(problem.target()));
-        let coarsest = FIRST_CELLS[self.positions - 2] << (episode / 2 % 4);
+        let coarsest = FIRST_CELLS[self.dims - 2] << (episode / 2 % 4);
         // Each refinement also looks further afield. If none joins the ends, a hopeful grid may.
         let refinements =
             (0..).map(|level| 3_usize.pow(level)).take_while(|factor| coarsest * factor <= MAX_CELLS);
@@ -92,7 +96,11 @@ impl<'a> Guide<'a> {
         {
             let (low, high) = self.window((factor << (episode / 8 % 8)) as f64);
             let layout = Layout { low, high, cells: coarsest * factor, hopeful };
-            let mut grid = Grid::new(problem.scene(), problem.model().spec().bodies[0], layout)?;
+            let mut grid = Grid::new(
+                problem.scene(),
+                problem.model().spec().bodies[self.scales.locator.body()],
+                layout,
+            )?;
             if episode >= 2 {
                 grid.roughen(rng);
             }
@@ -106,7 +114,7 @@ impl<'a> Guide<'a> {
     /// The part of the workspace worth mapping: what lies within `widen` times the trip of its ends, and
     /// not far beyond the last obstacle.
     fn window(&self, widen: f64) -> (Point, Point) {
-        let (scene, spare) = (self.problem.scene(), 3.0 / self.per_span[0]);
+        let (scene, spare) = (self.problem.scene(), 3.0 * self.scales.reach);
         let ends = [self.problem.start(), self.problem.target()].map(|x| self.position(x));
         let reach = widen * (2.0 * distance(ends[0], ends[1]) + spare);
         let bounds = scene.world().bounds();
@@ -141,12 +149,19 @@ impl<'a> Guide<'a> {
             (self.problem.start(), &self.per_span)
         };
         let travel = match (&self.grid, &self.fields[side]) {
-            (Some(grid), Some(field)) => grid.cost(field, self.position(x))? * per_span[0],
-            _ => (0..self.positions).map(|i| ((x[i] - root[i]) * per_span[i]).powi(2)).sum::<f64>().sqrt(),
+            (Some(grid), Some(field)) => grid.cost(field, self.position(x))? / self.scales.reach,
+            _ => self
+                .scales
+                .locator
+                .carriers
+                .iter()
+                .map(|&i| ((x[i] - root[i]) * per_span[i]).powi(2))
+                .sum::<f64>()
+                .sqrt(),
         };
         let kinds = &self.problem.model().spec().states;
         let mut rest = 0.0;
-        for i in (self.positions..x.len()).filter(|&i| per_span[i] > 0.0) {
+        for i in (0..x.len()).filter(|i| per_span[*i] > 0.0 && !self.scales.locator.carriers.contains(i)) {
             let off = if kinds[i].kind == Kind::Angle { wrap_angle(x[i] - root[i]) } else { x[i] - root[i] };
             rest += (off * per_span[i]).powi(2);
         }
@@ -160,7 +175,7 @@ impl<'a> Guide<'a> {
         let mut hash = 0_u32;
         for i in 0..x.len() {
             let (value, cells_per_span) = match kinds[i].kind {
-                Kind::Position => (x[i] - self.problem.start()[i], 3.0),
+                _ if self.scales.travels[i] => (x[i] - self.problem.start()[i], 3.0),
                 Kind::Angle => (wrap_angle(x[i]), 2.0),
                 _ => (x[i], 1.0),
             };
@@ -182,14 +197,18 @@ impl<'a> Guide<'a> {
                 let (sin, cos) = (offset[i] as f32).sin_cos();
                 out.extend([sin, cos].map(|value| value * self.per_span[i] as f32));
             } else {
-                out.push((offset[i] * self.per_span[i] * if i < self.positions { 1.5 } else { 1.0 }) as f32);
+                out.push(
+                    (offset[i] * self.per_span[i] * if self.scales.travels[i] { 1.5 } else { 1.0 }) as f32,
+                );
             }
         }
     }
 
     /// Whether the robot's core can move straight between the positions of two states.
     pub fn in_sight(&self, from: &[f64], to: &[f64]) -> bool {
-        let Some(body) = self.problem.model().spec().bodies.first().filter(|_| self.positions >= 2) else {
+        let Some(body) =
+            self.problem.model().spec().bodies.get(self.scales.locator.body()).filter(|_| self.dims >= 2)
+        else {
             return true;
         };
         in_sight(&self.still, &Shape::ball(body.inner_radius()), self.position(from), self.position(to))
@@ -208,7 +227,7 @@ impl<'a> Guide<'a> {
         if let Some(point) =
             self.grid.as_ref().and_then(|grid| self.trail(x).take(grid.cells_in(length)).last())
         {
-            target[..self.positions].copy_from_slice(&point[..self.positions]);
+            self.scales.locator.carry(&mut target, point);
         }
         target
     }

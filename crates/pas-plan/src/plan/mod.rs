@@ -7,6 +7,7 @@ mod solution;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use pas_dyn::Trajectory;
 use rand::SeedableRng;
 
 use episodes::Episodes;
@@ -18,7 +19,7 @@ use crate::repair::Repair;
 use crate::search::fast::Fast;
 use crate::search::paper::Paper;
 use crate::search::{Context, Growth, NotFound, PlanError, Stats, grow, guessed};
-use crate::verify::verified;
+use crate::verify::{accepted, verified};
 
 /// A search that has run this long takes more threads.
 const LONG_SEARCH: Duration = Duration::from_millis(5);
@@ -37,14 +38,45 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Solution, PlanError>
     options.guess.as_ref().map_or(Ok(()), |guess| guess.check(problem.model()))?;
     let problem =
         &problem.with_feedback(if options.open_loop { Feedback::Never } else { Feedback::IfUnavoidable });
+    let mut solution = if problem.must_recover() {
+        recovered(problem, options, &clock)
+    } else {
+        planned(problem, options, &clock)
+    }?;
+    solution.stats.elapsed = clock.elapsed();
+    Ok(solution)
+}
+
+/// The plan from a start that keeps every limit.
+fn planned(problem: &Problem, options: &Options, clock: &Clock) -> Result<Solution, PlanError> {
     let at_goal = problem.goal_error(problem.start()) <= problem.goal().tolerance;
     if let Some(no_motion) = at_goal.then(|| verified(problem, Vec::new())).flatten() {
-        let mut solution = Solution::new(problem, no_motion, &[]);
-        solution.stats.elapsed = clock.elapsed();
-        return Ok(solution);
+        return Ok(Solution::new(problem, no_motion, &[]));
     }
     let scales = tracing::trace_span!("scales").in_scope(|| Scales::of(problem));
-    Planner { context: Context { problem, options, scales: &scales }, clock: &clock }.best_plan()
+    Planner { context: Context { problem, options, scales: &scales }, clock }.best_plan()
+}
+
+/// The quickest way back within the limits, and then the plan from there.
+fn recovered(problem: &Problem, options: &Options, clock: &Clock) -> Result<Solution, PlanError> {
+    let (model, scales, budget) = (problem.model(), Scales::of(problem), Budget::new(clock, options.timeout));
+    let (mut repair, mut rng) = (Repair::new(problem, &scales), Rng::seed_from_u64(options.seed));
+    while let Some((lead_in, cured, rest)) = repair.recover(&mut rng, &budget) {
+        let tail = planned(&rest, options, clock)?;
+        let ((states, actions), later) = (lead_in.as_flat(), tail.trajectory().as_flat());
+        let states = [&states[..cured * model.states()], later.0].concat();
+        let whole = Trajectory::new(model, states, [&actions[..cured * model.actions()], later.1].concat());
+        let problem = problem.with_feedback(tail.problem().feedback());
+        if let Some(plan) = whole.ok().and_then(|whole| accepted(&problem, whole)) {
+            return Ok(Solution {
+                stats: tail.stats,
+                used_guess: tail.used_guess,
+                ..Solution::new(&problem, plan, &[])
+            });
+        }
+    }
+    let stats = Stats { elapsed: clock.elapsed(), repair_iterations: repair.iterations, ..Stats::default() };
+    Err(NotFound { stop: clock.stop(), closest: problem.goal_error(problem.start()), stats }.into())
 }
 
 /// How one episode ended.
@@ -88,9 +120,7 @@ impl Planner<'_> {
             first = improve::polish(self, first, &Budget::new(self.clock, options.timeout));
         }
         self.clock.report(Some(options.objective.cost(problem.model(), first.trajectory())));
-        let mut solution = if options.improve.is_zero() { first } else { improve::run(self, first)? };
-        solution.stats.elapsed = self.clock.elapsed();
-        Ok(solution)
+        if options.improve.is_zero() { Ok(first) } else { improve::run(self, first) }
     }
 
     fn guessed(&self) -> Option<Solution> {

@@ -3,16 +3,20 @@
 mod ends;
 mod error;
 mod goal;
+mod locator;
+mod probe;
 mod scales;
 
 use std::sync::Arc;
 
-use pas_dyn::{Kind, Model};
+use pas_dyn::{Kind, Model, Trajectory};
 use pas_param::{Constraints, Scene, StateBounds};
 
 pub use error::InputError;
 pub use goal::Goal;
-pub(crate) use scales::{Heading, Scales};
+pub(crate) use locator::Locator;
+pub(crate) use probe::Heading;
+pub(crate) use scales::Scales;
 
 /// How far a valid plan may be past a state bound, inside a margin, or from its own replay.
 /// Actions get a thousandth of it. The goal has its own tolerance.
@@ -43,6 +47,8 @@ struct Data {
     constraints: Constraints,
     /// How far the start is past a bound or inside a margin, which is at most [`TOLERANCE`].
     start_excess: f64,
+    /// Whether the start is further out than that.
+    must_recover: bool,
     target: Vec<f64>,
     clearances: [f64; 2],
 }
@@ -56,7 +62,26 @@ impl Problem {
     /// # Errors
     /// If a length or a number is wrong, the start breaks a bound or touches an obstacle, or the goal
     /// lies further than its tolerance outside the bounds or inside an obstacle.
-    pub fn new(model: Model, scene: Scene, start: &[f64], mut goal: Goal) -> Result<Self, InputError> {
+    pub fn new(model: Model, scene: Scene, start: &[f64], goal: Goal) -> Result<Self, InputError> {
+        Self::checked(model, scene, start, goal, false)
+    }
+
+    /// As [`new`](Self::new), but the start may be past a bound or a constraint, or inside a margin, as a measured
+    /// one can be. A plan then cures that as soon as it can, and meanwhile touches no obstacle that the start does not.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), for all but that.
+    pub fn recovering(model: Model, scene: Scene, start: &[f64], goal: Goal) -> Result<Self, InputError> {
+        Self::checked(model, scene, start, goal, true)
+    }
+
+    fn checked(
+        model: Model,
+        scene: Scene,
+        start: &[f64],
+        mut goal: Goal,
+        recovers: bool,
+    ) -> Result<Self, InputError> {
         let spec = model.spec();
         if scene.dims() != spec.workspace_dims() {
             let fix = format!("a {} needs {} numbers there", spec.name, spec.workspace_dims());
@@ -104,9 +129,14 @@ impl Problem {
             bounds,
             target,
             start_excess: 0.0,
+            must_recover: false,
             clearances: [0.0; 2],
         };
-        data.start_excess = data.check_start()?;
+        match data.check_start() {
+            Ok(excess) => data.start_excess = excess,
+            Err(_) if recovers => data.must_recover = true,
+            Err(error) => return Err(error),
+        }
         data.check_goal()?;
         let world = data.scene.world();
         data.clearances = [
@@ -166,6 +196,25 @@ impl Problem {
     /// Each bounded state component, and how far it is past its bounds in `x`. Negative within them.
     pub(crate) fn excesses(&self, x: &[f64]) -> impl Iterator<Item = (usize, f64)> {
         self.0.state_bounds.excesses(x)
+    }
+
+    /// Whether the start breaks a limit, which only [`recovering`](Self::recovering) allows.
+    pub fn must_recover(&self) -> bool {
+        self.0.must_recover
+    }
+
+    /// The same problem from the first state of `motion` that keeps every limit, and that state's step.
+    pub(crate) fn once_recovered(&self, motion: &Trajectory) -> Option<(Self, usize)> {
+        let states = motion
+            .states()
+            .enumerate()
+            .filter(|(_, x)| self.excesses(x).all(|(_, excess)| excess <= TOLERANCE));
+        let mut problems = states.map(|(step, x)| {
+            let scene = self.scene().later(step as f64 * self.model().dt());
+            Self::new(self.model().clone(), scene, x, self.goal().clone())
+                .map(|rest| (rest.with_feedback(self.1), step))
+        });
+        problems.find_map(Result::ok)
     }
 
     pub(crate) fn feedback(&self) -> Feedback {

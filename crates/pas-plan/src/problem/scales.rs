@@ -1,14 +1,25 @@
-//! The sizes and speeds of a problem, measured by probing its robot. Every setting derives from them.
+//! The sizes and speeds of a problem, measured by probing its robot. Every setting derives from them, so none
+//! depends on the state's units.
 
-use pas_dyn::simd::F64s;
 use pas_dyn::{Kind, MAX_COMPONENTS, Model};
 
-use super::Problem;
+use super::probe::{Heading, probe};
+use super::{Locator, Problem};
 
-/// The stages in a [`Scales::horizon`].
-const STAGES_PER_HORIZON: f64 = 12.0;
-/// Blocks of eight probes.
-const BLOCKS: usize = 2;
+struct Tuning {
+    /// The stages in a [`Scales::horizon`].
+    stages_a_horizon: f64,
+    /// How far a manoeuvre turns an angle, and a quaternion's components.
+    turn: f64,
+    quaternion_turn: f64,
+    /// A horizon lasts at most this many of the quickest turns.
+    most_turns: f64,
+    /// A component that changes no rate by this share of it, over its whole span, is only carried along.
+    passive: f64,
+}
+
+const TUNING: Tuning =
+    Tuning { stages_a_horizon: 12.0, turn: 1.5, quaternion_turn: 0.7, most_turns: 8.0, passive: 0.3 };
 
 #[derive(Clone, Debug)]
 pub(crate) struct Scales {
@@ -16,8 +27,12 @@ pub(crate) struct Scales {
     pub span: Vec<f64>,
     /// How fast each state component can change.
     pub rate: Vec<f64>,
-    /// How fast a point of the robot moves.
+    /// Whether each is one that the robot travels along, as a position is, whatever it is labelled.
+    pub travels: Vec<bool>,
+    pub locator: Locator,
+    /// How fast a point of the robot moves, and how far in a horizon.
     pub speed: f64,
+    pub reach: f64,
     /// The duration of one manoeuvre, such as reaching full speed or turning a corner.
     pub horizon: f64,
     /// The steps for which search and repair hold an action: one stage.
@@ -29,76 +44,143 @@ pub(crate) struct Scales {
     probes: Vec<f64>,
 }
 
-/// Found for a robot that always moves along one of its angles, as one on wheels does.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Heading {
-    /// The angle's index in the state.
-    pub angle: usize,
-    /// The top speeds.
-    pub forwards: f64,
-    pub backwards: f64,
-}
-
 impl Scales {
     pub fn of(problem: &Problem) -> Self {
-        let (spec, scene, (low, high)) = (problem.model().spec(), problem.scene(), problem.bounds());
-        let positions = spec.positions();
-        let extent = if positions > 0 { scene.extent() } else { 0.0 };
+        let (spec, (low, high)) = (problem.model().spec(), problem.bounds());
         let limit = |i: usize| match spec.states[i].kind {
-            Kind::Angle => 1.5,
-            Kind::Quaternion => 0.7,
+            Kind::Angle => TUNING.turn,
+            Kind::Quaternion => TUNING.quaternion_turn,
             Kind::Position => f64::INFINITY,
             _ => (high[i] - low[i]) / 2.0,
         };
-        let states = 0..spec.states.len();
-        let mut span: Vec<_> =
-            states.clone().map(|i| if limit(i).is_finite() { limit(i) } else { 1.0 }).collect();
-        let (mut rate, mut horizon) = (vec![0.0; span.len()], None);
-        let (mut heading, mut probes) = (None, Vec::new());
-        // Loose bounds overstate the speeds that there is room to reach, so spans and rates settle together.
-        for _ in 0..12 {
-            heading = probe(problem, &span, &mut rate, &mut probes);
-            let times = |kind| {
-                states.clone().filter(move |&i| spec.states[i].kind == kind).map(|i| limit(i) / rate[i])
-            };
-            let crossing = extent / rate[..positions].iter().copied().fold(0.0, f64::max);
-            let turning = times(Kind::Angle).chain(times(Kind::Quaternion));
-            let slowest =
-                times(Kind::Plain).chain(turning.clone()).filter(|time| time.is_finite()).reduce(f64::max);
-            let room = turning
-                .map(|time| 8.0 * time)
-                .fold(if crossing > 0.0 { crossing } else { f64::INFINITY }, f64::min);
-            let wanted = slowest.unwrap_or(room / 4.0).min(room).clamp(4.0 * spec.dt, 20_000.0 * spec.dt);
-            let horizon = *horizon.insert(horizon.map_or(wanted, |before: f64| (before * wanted).sqrt()));
-            let mut settled = (0.8..1.25).contains(&(horizon / wanted));
-            for i in states.clone() {
-                let reached = limit(i)
-                    .min(rate[i] * horizon * if spec.states[i].kind == Kind::Plain { 1.5 } else { 1.0 });
-                settled &= spec.states[i].kind != Kind::Plain || (reached - span[i]).abs() <= 0.2 * span[i];
-                span[i] = reached;
+        let limits: Vec<_> = (0..low.len()).map(limit).collect();
+        let locator = Locator::of(problem, &limits);
+        let mut scales = Self {
+            span: limits.iter().map(|&limit| if limit.is_finite() { limit } else { 0.0 }).collect(),
+            rate: vec![0.0; limits.len()],
+            travels: (0..limits.len())
+                .map(|i| i < spec.positions() || locator.carriers.contains(&i))
+                .collect(),
+            locator,
+            speed: 0.0,
+            reach: 0.0,
+            horizon: 0.0,
+            hold: 1,
+            stage: 0.0,
+            heading: None,
+            probes: Vec::new(),
+        };
+        scales.settle(problem, &limits);
+        scales.finish(problem);
+        scales
+    }
+
+    /// Loose bounds overstate the speeds that there is room to reach, and absent ones say nothing. So the spans,
+    /// the rates and the horizon settle together.
+    fn settle(&mut self, problem: &Problem, limits: &[f64]) {
+        let states = &problem.model().spec().states;
+        for round in 0..16 {
+            self.heading = probe(problem, &self.span, &mut self.rate, &mut self.probes);
+            let wanted = self.wanted_horizon(problem, limits);
+            self.horizon = if round == 0 { wanted } else { (self.horizon * wanted).sqrt() };
+            let mut settled = (0.8..1.25).contains(&(self.horizon / wanted));
+            for (i, span) in self.span.iter_mut().enumerate() {
+                let is_plain = states[i].kind == Kind::Plain;
+                let reached =
+                    self.rate[i] * self.horizon * if is_plain && !self.travels[i] { 1.5 } else { 1.0 };
+                // With no bound to stop it, a component could feed its own rate for ever.
+                let is_loose = limits[i].is_infinite() && is_plain && *span > 0.0;
+                let reached =
+                    if is_loose { (*span * reached.min(9.0 * *span)).sqrt() } else { reached.min(limits[i]) };
+                settled &= !is_plain || (reached - *span).abs() <= 0.2 * *span;
+                *span = reached;
             }
             if settled {
                 break;
             }
         }
-        let horizon = horizon.unwrap_or(spec.dt);
+    }
+
+    /// The time that the slowest rate or angle takes to cross its span, if there is room for that.
+    fn wanted_horizon(&mut self, problem: &Problem, limits: &[f64]) -> f64 {
+        let (spec, time) = (problem.model().spec(), |scales: &Self, i: usize| limits[i] / scales.rate[i]);
+        let slowest = loop {
+            let timed = (0..limits.len()).filter(|&i| !self.travels[i] && time(self, i).is_finite());
+            match timed.max_by(|&a, &b| time(self, a).total_cmp(&time(self, b))) {
+                Some(i) if spec.states[i].kind == Kind::Plain && self.is_passive(problem.model(), i) => {
+                    self.travels[i] = true;
+                }
+                other => break other.map(|i| time(self, i)),
+            }
+        };
+        let room = |i: usize| match spec.states[i].kind {
+            Kind::Angle | Kind::Quaternion => TUNING.most_turns * time(self, i),
+            Kind::Position => problem.scene().extent() / self.rate[i],
+            _ => f64::INFINITY,
+        };
+        let crossings = (0..limits.len()).filter(|&i| self.travels[i]).map(|i| 2.0 * time(self, i));
+        let room = (0..limits.len()).map(room).filter(|&room| room > 0.0).fold(f64::INFINITY, f64::min);
+        let fallback = || {
+            let room = crossings.fold(room, f64::min);
+            if room.is_finite() { room / 4.0 } else { self.trip_time(problem) }
+        };
+        slowest.unwrap_or_else(fallback).min(room).clamp(4.0 * spec.dt, 20_000.0 * spec.dt)
+    }
+
+    /// How long the components take from the start to the goal, for a robot with nothing bounded.
+    fn trip_time(&self, problem: &Problem) -> f64 {
+        let times = problem
+            .start()
+            .iter()
+            .zip(problem.target())
+            .zip(&self.rate)
+            .map(|((a, b), rate)| (a - b).abs() / rate);
+        times.filter(|time| time.is_finite()).fold(25.0 * problem.model().dt(), f64::max) / 2.0
+    }
+
+    /// Whether component `i` hardly affects any rate, as a position or a store of fuel does not.
+    fn is_passive(&self, model: &Model, i: usize) -> bool {
+        let (nx, [mut moved, mut plain, mut other]) = (model.states(), [[0.0; MAX_COMPONENTS]; 3]);
+        self.probes.chunks_exact(nx + model.actions()).all(|probe| {
+            let (x, u) = probe.split_at(nx);
+            moved[..nx].copy_from_slice(x);
+            let bounds = &model.spec().states[i];
+            moved[i] += self.span[i].copysign(bounds.min + bounds.max - 2.0 * x[i]);
+            model.step(x, u, &mut plain);
+            model.step(&moved, u, &mut other);
+            (0..nx).all(|j| {
+                (other[j] - moved[j] - plain[j] + x[j]).abs() <= TUNING.passive * self.rate[j] * model.dt()
+            })
+        })
+    }
+
+    fn finish(&mut self, problem: &Problem) {
+        let (spec, positions) = (problem.model().spec(), problem.model().spec().positions());
         // Coordinates of one vector share a scale, so that turning the scene changes nothing.
         for group in [0..positions, spec.quaternion().map_or(0..0, |first| first..first + 4)] {
-            for values in [&mut span, &mut rate] {
+            for values in [&mut self.span, &mut self.rate] {
                 let largest = values[group.clone()].iter().copied().fold(0.0, f64::max);
                 values[group.clone()].fill(largest);
             }
         }
-        for i in states.clone().filter(|&i| !(span[i] > 0.0 && rate[i].is_normal())).collect::<Vec<_>>() {
-            (span[i], rate[i]) = (1.0, horizon.recip());
+        for (span, rate) in self.span.iter_mut().zip(&mut self.rate) {
+            if !(span.is_normal() && rate.is_normal()) {
+                (*span, *rate) = (1.0, self.horizon.recip());
+            }
         }
-        if let Some(Heading { forwards, backwards, .. }) = heading {
-            rate[..positions].fill(backwards.max(forwards));
+        if let Some(Heading { forwards, backwards, .. }) = self.heading {
+            self.rate[..positions].fill(backwards.max(forwards));
         }
-        let reach = spec.bodies.iter().map(|body| body.outer_radius()).sum::<f64>();
-        let speed = if positions > 0 { rate[0] } else { (1.5 * reach).max(1e-3) / horizon };
-        let hold = (horizon / STAGES_PER_HORIZON / spec.dt).round().max(1.0) as usize;
-        Self { span, rate, speed, horizon, hold, stage: hold as f64 * spec.dt, heading, probes }
+        for (i, gearing) in self.locator.gearing(problem.start()) {
+            (self.speed, self.reach) =
+                (self.speed.max(gearing * self.rate[i]), self.reach.max(gearing * self.span[i]));
+        }
+        if self.locator.carriers.is_empty() {
+            self.reach = (1.5 * spec.bodies.iter().map(|body| body.outer_radius()).sum::<f64>()).max(1e-3);
+            self.speed = self.reach / self.horizon;
+        }
+        self.hold = (self.horizon / TUNING.stages_a_horizon / spec.dt).round().max(1.0) as usize;
+        self.stage = self.hold as f64 * spec.dt;
     }
 
     /// The fewest steps, of 1, 2, 4 and so on, that integrate `hold` of the robot's own to within `error`, as a share
@@ -121,71 +203,4 @@ impl Scales {
         }
         steps
     }
-}
-
-/// Sets each component's rate to √3 times its root mean square over a spread of states and actions,
-/// which for a uniform spread is its largest value. Returns the [`Scales::heading`].
-fn probe(problem: &Problem, span: &[f64], rate: &mut [f64], probes: &mut Vec<f64>) -> Option<Heading> {
-    let (model, (low, high)) = (problem.model(), problem.bounds());
-    let (spec, nx, nu) = (model.spec(), model.states(), model.actions());
-    let mut lanes = vec![F64s::default(); BLOCKS * (2 * nx + nu)];
-    let (states, rest) = lanes.split_at_mut(BLOCKS * nx);
-    let (actions, next) = rest.split_at_mut(BLOCKS * nu);
-    // Each coordinate takes sixteen evenly spaced values in (−1, 1), in an order of its own.
-    let spread = |coordinate: usize, block: usize, middle: f64, half: f64| {
-        let rank = |probe: usize| {
-            (probe * (2 * coordinate + 1) + probe * probe * 2 * (coordinate % 3) + 5 * coordinate) % 16
-        };
-        F64s(std::array::from_fn(|lane| middle + half * (rank(8 * block + lane) as f64 - 7.5) / 8.0))
-    };
-    for block in 0..BLOCKS {
-        for i in 0..nx {
-            let (middle, half) = match spec.states[i].kind {
-                Kind::Position => (problem.start()[i], 0.0),
-                Kind::Angle if (high[i] - low[i]).is_finite() => {
-                    ((low[i] + high[i]) / 2.0, (high[i] - low[i]) / 2.0)
-                }
-                Kind::Angle => (0.0, std::f64::consts::PI),
-                Kind::Quaternion => (0.0, 1.0),
-                _ => (0_f64.max(low[i] + span[i]).min(high[i] - span[i]), span[i]),
-            };
-            states[block * nx + i] = spread(i, block, middle, half);
-        }
-        if let Some(first) = spec.quaternion() {
-            let quaternion = &mut states[block * nx + first..][..4];
-            for lane in 0..F64s::LANES {
-                let length = quaternion.iter().map(|q| q.0[lane].powi(2)).sum::<f64>().sqrt();
-                quaternion.iter_mut().for_each(|q| q.0[lane] /= length);
-            }
-        }
-        for (j, limits) in spec.actions.iter().enumerate() {
-            actions[block * nu + j] =
-                spread(nx + j, block, (limits.min + limits.max) / 2.0, (limits.max - limits.min) / 2.0);
-        }
-    }
-    model.step_lanes(states, actions, next);
-    probes.clear();
-    for lane in [2, 3, 5] {
-        probes.extend(states[..nx].iter().chain(&actions[..nu]).map(|lanes| lanes.0[lane]));
-    }
-    for i in 0..nx {
-        let changes =
-            (0..BLOCKS).flat_map(|block| next[block * nx + i].0.iter().zip(states[block * nx + i].0));
-        let squares =
-            changes.map(|(after, before)| (after - before).powi(2)).filter(|square| square.is_finite());
-        rate[i] = (squares.sum::<f64>() * 3.0 / (BLOCKS * F64s::LANES) as f64).sqrt() / spec.dt;
-    }
-    let angle = spec.states.iter().position(|c| c.kind == Kind::Angle).filter(|_| spec.positions() == 2)?;
-    let mut speeds = [0.0_f64; 2];
-    for (x, next) in states.chunks_exact(nx).zip(next.chunks_exact(nx)) {
-        for lane in 0..F64s::LANES {
-            let ([vx, vy], (sin, cos)) =
-                ([0, 1].map(|i| (next[i].0[lane] - x[i].0[lane]) / spec.dt), x[angle].0[lane].sin_cos());
-            if (vy * cos - vx * sin).abs() > 0.05 * rate[0].max(rate[1]) {
-                return None;
-            }
-            speeds = [speeds[0].max(-vx * cos - vy * sin), speeds[1].max(vx * cos + vy * sin)];
-        }
-    }
-    (speeds[0].max(speeds[1]) > 0.0).then_some(Heading { angle, forwards: speeds[1], backwards: speeds[0] })
 }

@@ -8,6 +8,7 @@ mod costs;
 mod guess;
 mod phase;
 mod polish;
+mod recovery;
 mod stall;
 mod tuning;
 

@@ -90,10 +90,9 @@ pub(super) fn faults<'a>(
     let (model, (error, goal)) =
         (problem.model(), (problem.goal_error(replay.end()), problem.goal().tolerance));
     let missed = (error > goal || error.is_nan()).then_some(Fault::MissedGoal { error, tolerance: goal });
-    let violations = problem.constraints().iter().filter_map(move |constraint| {
-        let tolerance = if constraint.bounds_actions() { tolerances.actions } else { tolerances.states };
-        constraint.first_violation(replay, model.dt(), tolerance)
-    });
+    let recovery = problem.must_recover().then(|| recovery_violations(problem, replay, tolerances)).flatten();
+    let plain = recovery.is_none().then(|| violations(problem, replay, tolerances));
+    let violations = plain.into_iter().flatten().chain(recovery.into_iter().flatten());
     missed.into_iter().chain(violations.map(|Violation { step, subject, excess }| match subject {
         Subject::Action(component) => Fault::ActionBound { step, component, excess },
         Subject::State(component) => Fault::StateBound { step, component, excess },
@@ -103,4 +102,38 @@ pub(super) fn faults<'a>(
         Subject::Inequality(index) => Fault::Constraint { step, index, excess },
         Subject::Obstacle(obstacle) => Fault::Collision { step, obstacle, depth: excess },
     }))
+}
+
+/// The first violation of each constraint.
+fn violations(
+    problem: &Problem,
+    replay: &Trajectory,
+    tolerances: Tolerances,
+) -> impl Iterator<Item = Violation> {
+    problem.constraints().iter().filter_map(move |constraint| {
+        let tolerance = if constraint.bounds_actions() { tolerances.actions } else { tolerances.states };
+        constraint.first_violation(replay, problem.model().dt(), tolerance)
+    })
+}
+
+/// Until its first valid state, a replay need only keep its actions' bounds and not touch an obstacle, or go deeper
+/// into one than the start is. From there on it must keep everything. `None` if it has no valid state.
+fn recovery_violations(
+    problem: &Problem,
+    replay: &Trajectory,
+    tolerances: Tolerances,
+) -> Option<Vec<Violation>> {
+    let (rest, cured) = problem.once_recovered(replay)?;
+    let [lead_in, tail] = [0..cured, cured..replay.len()].map(|steps| {
+        let ((states, actions), model) = (replay.as_flat(), problem.model());
+        let states = &states[steps.start * model.states()..(steps.end + 1) * model.states()];
+        let actions = &actions[steps.start * model.actions()..steps.end * model.actions()];
+        Trajectory::new(model, states.into(), actions.into()).expect("both have the same steps")
+    });
+    let depth = problem.scene().margin().max(-problem.clearances()[0]) + tolerances.states;
+    let early = violations(problem, &lead_in, Tolerances { states: depth, ..tolerances })
+        .filter(|violation| matches!(violation.subject, Subject::Action(_) | Subject::Obstacle(_)));
+    let late =
+        violations(&rest, &tail, tolerances).map(|found| Violation { step: found.step + cured, ..found });
+    Some(early.chain(late).collect())
 }

@@ -29,7 +29,7 @@ pub(super) struct Forest<'a> {
 }
 
 impl<'a> Forest<'a> {
-    pub fn new(problem: &'a Problem, scales: &Scales, episode: usize) -> Self {
+    pub fn new(problem: &'a Problem, scales: &'a Scales, episode: usize) -> Self {
         let (guide, state) = (Guide::new(problem, scales, episode), problem.start().to_vec());
         let mut forest =
             Self { problem, guide, trees: Vec::with_capacity(2), meeting: None, state, point: Vec::new() };

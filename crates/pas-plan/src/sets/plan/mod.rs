@@ -160,6 +160,10 @@ impl PlanSet {
 
 /// The replay of a valid plan. A plan from elsewhere may have its angles wrapped, and its replay does not.
 fn replayed(problem: &Problem, plan: &Trajectory) -> Result<Trajectory, InputError> {
+    if problem.must_recover() {
+        let fix = "a plan that must first recover has no set; plan again from a state within the limits";
+        return Err(InputError::new("start", problem.start(), fix));
+    }
     if let Some(fault) = check(problem, plan, TOLERANCE)?.first() {
         return Err(InputError::new(
             "the plan",

@@ -8,7 +8,7 @@ pub fn describe(name: Option<&str>) -> Result<String> {
     let only = name.map(|name| robots::build(name, &[])).transpose()?;
     let mut paragraphs = Vec::new();
     for entry in
-        robots::all().iter().filter(|entry| only.as_ref().is_none_or(|model| model.spec().name == entry.name))
+        robots::types().filter(|entry| only.as_ref().is_none_or(|model| model.spec().name == entry.name))
     {
         let model = entry.build(&[])?;
         let spec = model.spec();

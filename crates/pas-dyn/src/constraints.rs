@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::function::Function;
+use crate::tape::Function;
 use crate::trace::{Program, Traced, record};
 use crate::{Scalar, Spec};
 
@@ -54,6 +54,6 @@ impl Constraints {
             }
             values
         });
-        Self { rows, function: Function::new(program, states, actions) }
+        Self { rows, function: Function::new(&program, states, actions) }
     }
 }

@@ -2,18 +2,16 @@
 
 mod body;
 mod constraints;
-mod dual;
+#[doc(hidden)]
+pub mod description;
 mod error;
-mod function;
 mod kernels;
-mod lanes;
 mod model;
 mod robot;
 pub mod robots;
 mod rollouts;
-mod scalar;
-mod scaled;
 mod spec;
+mod tape;
 pub mod trace;
 mod trajectory;
 
@@ -24,11 +22,10 @@ pub use error::ModelError;
 #[doc(hidden)]
 pub use model::Footprint;
 pub use model::{Model, wrap_angle};
-pub use pas_math::simd;
+pub use pas_math::{Scalar, simd};
 #[doc(hidden)]
 pub use pas_math::{vector, vectorized};
 pub use robot::{Integrator, Pose, Robot};
 pub use rollouts::Rollouts;
-pub use scalar::Scalar;
 pub use spec::{AngleGap, Coordinate, Kind, MAX_BODIES, MAX_COMPONENTS, Spec};
 pub use trajectory::Trajectory;

@@ -51,20 +51,34 @@ pub enum Error {
 /// A fault in a text whose file name is not known yet.
 #[derive(Debug)]
 pub(crate) struct Flaw {
+    /// The file at fault, if it is one that the text names.
+    file: Option<String>,
     line: Option<usize>,
     message: String,
 }
 
 impl Flaw {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { line: None, message: message.into() }
+        Self { file: None, line: None, message: message.into() }
     }
 
     pub fn at(line: usize, message: impl Into<String>) -> Self {
-        Self { line: Some(line), message: message.into() }
+        Self { file: None, line: Some(line), message: message.into() }
     }
 
     pub fn in_file(self, file: &str) -> Error {
-        Error::Content { file: file.to_owned(), line: self.line, message: self.message }
+        Error::Content {
+            file: self.file.unwrap_or_else(|| file.to_owned()),
+            line: self.line,
+            message: self.message,
+        }
+    }
+
+    /// The fault in a file that the text names.
+    pub fn elsewhere(error: Error) -> Self {
+        match error {
+            Error::Content { file, line, message } => Self { file: Some(file), line, message },
+            other => Self::new(other.to_string()),
+        }
     }
 }

@@ -21,6 +21,7 @@ pub use csv::{csv_text, plan_csv};
 pub use environment::read_map;
 pub use error::Error;
 pub use input::Input;
+pub use model::{model_yaml, read_model};
 #[doc(hidden)]
 pub use output::written_path;
 pub use output::{StagedFile, write_file};

@@ -14,10 +14,20 @@ use crate::yaml::{Node, Tree, located};
 use crate::{Input, environment, model};
 
 const TOP: &[&str] = &["format", "name", "environment", "robots"];
-const ROBOT: &[&str] =
-    &["type", "start", "goal", "goal_weights", "goal_tolerance", "parameters", "radius", "footprint"];
+const ROBOT: &[&str] = &[
+    "type",
+    "start",
+    "goal",
+    "goal_weights",
+    "goal_tolerance",
+    "parameters",
+    "model",
+    "radius",
+    "footprint",
+    "running_cost",
+];
 
-/// Reads a problem for one of the built-in robots, from YAML or JSON.
+/// Reads a problem from YAML or JSON, with any model file or map that it names.
 ///
 /// # Errors
 /// [`Error::Content`], with the line, the key, the value and the fix.
@@ -30,12 +40,11 @@ pub(crate) fn problem(root: &Node, folder: &Path) -> Result<Problem, Flaw> {
     if let Some(format) = root.get("format")? {
         format.version(1.0)?;
     }
-    root.require("environment")?;
     let robots = root.require("robots")?;
     refuse_strays(root)?;
     let robot = robots.sole("robot")?;
     robot.only(ROBOT)?;
-    let model = model::read_robot(&robot)?;
+    let model = model::read_robot(&robot, folder, environment::dims(root))?;
     let scene = environment::read(root, &model, folder)?;
     let meaning = format!("{} for {}", names(&model.spec().states), model.spec().name);
     let state = |node: Node| node.numbers(model.states(), &meaning);

@@ -7,7 +7,8 @@ use crate::text::shortened;
 use crate::yaml::{Node, Tree};
 use crate::{Input, limits, problem, problem_json};
 
-/// The text of a set file. Only a built-in robot's can be read back; for your own, keep a [`SavedSet`].
+/// The text of a set file. It carries a built-in robot or a model file's; for one that you wrote in Rust, keep
+/// a [`SavedSet`].
 ///
 /// # Errors
 /// If the file would be over [`limits::FILE_BYTES`], and so could not be read.

@@ -152,7 +152,7 @@ macro_rules! vectorized {
 
 /// The token of `S`, for constants that have no vector to take it from.
 ///
-/// Only the lane types may call this. They are private, and reach a robot's equations only from inside
+/// Only the lane types may call this. They are hidden, and reach a robot's equations only from inside
 /// [`vectorized!`], which has found that the processor supports `S`.
 #[doc(hidden)]
 #[inline(always)]

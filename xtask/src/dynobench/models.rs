@@ -39,7 +39,7 @@ struct Sample {
 /// Prints the largest differences for each robot, and fails if one is over its tolerance.
 pub fn compare(python: &Python, out: &Path) -> Result<()> {
     let file = out.join("probe.json");
-    let names = robots::all().iter().map(|robot| robot.name.to_owned()).collect::<Vec<_>>();
+    let names = robots::types().map(|robot| robot.name.to_owned()).collect::<Vec<_>>();
     python.script(
         "probe_dynobench.py",
         [SAMPLES.to_string(), file.display().to_string()].into_iter().chain(names),

@@ -1,19 +1,22 @@
 //! A checked robot, with its type erased.
 
+mod described;
 mod footprint;
+mod scaled;
 
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use crate::constraints::{Constraint, Constraints};
-use crate::function::Function;
 use crate::kernels::{Compiled, Kernels};
 use crate::robot::normalize;
 use crate::simd::{F32s, F64s};
+use crate::tape::Function;
 use crate::trace::{Program, Traced, record};
 use crate::vector::dot;
 use crate::{Body, Kind, MAX_COMPONENTS, ModelError, Pose, Robot, Rollouts, Spec};
 
+use described::Origin;
 pub use footprint::Footprint;
 
 /// The angle within ±π that is a whole number of turns from `angle`.
@@ -34,6 +37,9 @@ pub struct Model {
     /// For each body, the kernels' placement.
     placements: Arc<[usize]>,
     footprint: Option<Arc<Footprint>>,
+    /// The expression that `running_cost` came from.
+    cost_text: Option<Arc<str>>,
+    origin: Option<Arc<Origin>>,
 }
 
 impl std::fmt::Debug for Model {
@@ -69,9 +75,11 @@ impl Model {
         let model = Self {
             kernels: Arc::new(Compiled::new(robot, spec.clone())),
             constraints: Arc::new(Constraints::new(&spec, &constraints, &texts)),
-            running_cost: (!cost.outputs.is_empty()).then(|| Arc::new(Function::new(cost, NX, NU))),
+            running_cost: (!cost.outputs.is_empty()).then(|| Arc::new(Function::new(&cost, NX, NU))),
             placements: (0..spec.bodies.len()).collect(),
             footprint: None,
+            cost_text: None,
+            origin: None,
             spec: Arc::new(spec),
         };
         if model.spec.linear && !model.trace().is_affine() {
@@ -337,6 +345,12 @@ impl Model {
 
     /// The robot's own [distance](Spec::distance) between two states.
     pub fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        // A model file's quaternion counts by its components.
+        if self.origin.is_some() && self.spec.quaternion().is_some() {
+            let mut difference = [0.0; MAX_COMPONENTS];
+            self.difference(a, b, &mut difference);
+            return dot(&difference[..self.states()], &difference).sqrt();
+        }
         let norm = |group: std::ops::Range<usize>| {
             let square = |i: usize| match self.spec.states[i].kind {
                 Kind::Angle => wrap_angle(a[i] - b[i]).powi(2),

@@ -1,7 +1,7 @@
 //! Linear robots in the plane, driven by their velocity or their acceleration.
 
 use super::{Entry, Parameters};
-use crate::{Body, Coordinate, Model, Robot, Scalar, Spec};
+use crate::{Body, Coordinate, Model, ModelError, Robot, Scalar, Spec};
 
 const BOX: Body = Body::Rectangle { length: 0.5, width: 0.25 };
 
@@ -16,9 +16,14 @@ pub const SECOND_ORDER_BOX: Entry = Entry {
     name: "integrator2_2d_v0",
     summary: "a box that does not turn, driven by its acceleration",
     parameters: &[("dt", 0.1), ("max_acc", 1.0), ("max_vel", 1.0)],
-    make: |p| {
-        Model::new(SecondOrder(second_order(p).with_body(BOX).with_distance([(0..2, 1.0), (2..4, 0.5)])))
-    },
+    make: |p| weighted_second_order(p, BOX),
+};
+
+pub const SECOND_ORDER_DISC: Entry = Entry {
+    name: "double_integrator_0",
+    summary: "db-CBS's disc, driven by its acceleration",
+    parameters: &[("dt", 0.1), ("max_acc", 2.0), ("max_vel", 0.5)],
+    make: |p| weighted_second_order(p, Body::Ball { radius: 0.1 }),
 };
 
 pub const FIRST_ORDER_BOX: Entry = Entry {
@@ -39,6 +44,11 @@ fn second_order(p: &Parameters) -> Spec {
     let states = ["x", "y"].map(Coordinate::position).into_iter().chain(velocity(p));
     let actions = ["ax", "ay"].map(|name| Coordinate::symmetric(name, p.get("max_acc")));
     Spec::new(p.robot, p.get("dt"), states, actions).with_linear_step()
+}
+
+/// With Dynobench's distance.
+fn weighted_second_order(p: &Parameters, body: Body) -> Result<Model, ModelError> {
+    Model::new(SecondOrder(second_order(p).with_body(body).with_distance([(0..2, 1.0), (2..4, 0.5)])))
 }
 
 struct FirstOrder(Spec);

@@ -16,6 +16,32 @@ pub use registry::{Entry, build};
 
 const GRAVITY: f64 = 9.81;
 
+/// Every `type` that a problem file may have: [`all`] the robots, and then db-CBS's, which are the models of
+/// their names in Dynobench 0.0.4.
+#[doc(hidden)]
+pub fn types() -> impl Iterator<Item = &'static Entry> {
+    const DB_CBS: &[Entry] = &[
+        Entry {
+            name: "unicycle_first_order_0",
+            summary: "db-CBS's name for unicycle1_v0",
+            ..unicycles::FIRST_ORDER
+        },
+        unicycles::FIRST_ORDER_DISC,
+        Entry {
+            name: "unicycle_second_order_0",
+            summary: "db-CBS's name for unicycle2_v0",
+            ..unicycles::SECOND_ORDER
+        },
+        integrators::SECOND_ORDER_DISC,
+        Entry {
+            name: "car_first_order_with_1_trailers_0",
+            summary: "db-CBS's name for car1_v0",
+            ..car::WITH_TRAILER
+        },
+    ];
+    all().iter().chain(DB_CBS)
+}
+
 /// Every built-in robot.
 pub fn all() -> &'static [Entry] {
     &[

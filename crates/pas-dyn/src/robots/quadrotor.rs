@@ -1,7 +1,8 @@
 //! A rigid quadrotor. The state is position, attitude (x, y, z, w), velocity and body rates.
 
+use pas_math::lanes::series;
+
 use super::{Entry, GRAVITY, Parameters};
-use crate::lanes::series;
 use crate::{Body, Coordinate, Model, Robot, Scalar, Spec};
 
 pub const BY_MOTORS: Entry = Entry {

@@ -70,8 +70,7 @@ impl Entry {
 /// # Errors
 /// If the name or a parameter is unknown, or a value is out of range.
 pub fn build(name: &str, overrides: &[(&str, f64)]) -> Result<Model, ModelError> {
-    let robots = super::all();
     let unknown =
-        || ModelError::UnknownRobot { name: name.into(), known: robots.iter().map(|r| r.name).collect() };
-    robots.iter().find(|robot| robot.name.eq_ignore_ascii_case(name)).ok_or_else(unknown)?.build(overrides)
+        || ModelError::UnknownRobot { name: name.into(), known: super::types().map(|r| r.name).collect() };
+    super::types().find(|robot| robot.name.eq_ignore_ascii_case(name)).ok_or_else(unknown)?.build(overrides)
 }

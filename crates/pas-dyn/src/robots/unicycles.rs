@@ -17,21 +17,31 @@ pub const FIRST_ORDER: Entry = Entry {
     name: "unicycle1_v0",
     summary: "a box driven by its speed and turn rate",
     parameters: &limits(-0.5, -0.5),
-    make: first_order,
+    make: |p| first_order(p, BODY),
 };
 
 pub const FORWARD_ONLY: Entry = Entry {
     name: "unicycle1_v1",
     summary: "a unicycle that cannot stop or reverse",
     parameters: &limits(0.25, -0.5),
-    make: first_order,
+    make: |p| first_order(p, BODY),
 };
 
 pub const WEAK_RIGHT_TURN: Entry = Entry {
     name: "unicycle1_v2",
     summary: "a unicycle that cannot stop, and turns right at half the rate",
     parameters: &limits(0.25, -0.25),
-    make: first_order,
+    make: |p| first_order(p, BODY),
+};
+
+pub const FIRST_ORDER_DISC: Entry = Entry {
+    name: "unicycle_first_order_0_sphere",
+    summary: "db-CBS's disc, driven by its speed and turn rate",
+    parameters: &{
+        let [dt, a, b, c, _] = limits(-0.5, -2.0);
+        [dt, a, b, c, ("max_angular_vel", 2.0)]
+    },
+    make: |p| first_order(p, Body::Ball { radius: 0.4 }),
 };
 
 pub const SECOND_ORDER: Entry = Entry {
@@ -69,9 +79,9 @@ fn rates(p: &Parameters) -> [Coordinate; 2] {
     ]
 }
 
-fn first_order(p: &Parameters) -> Result<Model, ModelError> {
+fn first_order(p: &Parameters, body: Body) -> Result<Model, ModelError> {
     let spec = Spec::new(p.robot, p.get("dt"), pose(), rates(p));
-    Model::new(FirstOrder(spec.with_body(BODY).with_distance([(0..2, 1.0), (2..3, 0.5)])))
+    Model::new(FirstOrder(spec.with_body(body).with_distance([(0..2, 1.0), (2..3, 0.5)])))
 }
 
 struct FirstOrder(Spec);

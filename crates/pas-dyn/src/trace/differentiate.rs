@@ -3,8 +3,9 @@
 //! The recording shares subexpressions and drops zeros. A slope that is infinite or undefined where the
 //! value is not, as that of `sqrt` at rest, is taken as zero.
 
+use pas_math::scalar::{Scalar, finite};
+
 use super::{Op, Program, Traced, record};
-use crate::scalar::{Scalar, finite};
 
 impl Program {
     /// The program for the outputs, followed by each output's derivatives along `directions` directions.

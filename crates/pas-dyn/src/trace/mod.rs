@@ -6,4 +6,4 @@ mod program;
 mod traced;
 
 pub use program::{Op, Program};
-pub(crate) use traced::{Traced, record, record_verbatim};
+pub(crate) use traced::{Traced, record, record_verbatim, recording};

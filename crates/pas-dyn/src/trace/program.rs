@@ -139,6 +139,11 @@ impl Program {
         Self { ops: kept, outputs: outputs.iter().map(|&output| moved_to[output]).collect() }
     }
 
+    /// The program for some of the outputs.
+    pub(crate) fn select(&self, outputs: std::ops::Range<usize>) -> Self {
+        Self::pruned(&self.ops, &self.outputs[outputs])
+    }
+
     /// For each output, whether it depends on the action.
     pub(crate) fn uses_action(&self) -> Vec<bool> {
         let mut uses: Vec<bool> = Vec::with_capacity(self.ops.len());

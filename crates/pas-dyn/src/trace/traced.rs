@@ -3,9 +3,10 @@
 use std::cell::RefCell;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use pas_math::scalar::{Scalar, sealed::Sealed};
+
 use super::graph::Graph;
 use super::{Op, Program};
-use crate::scalar::{Scalar, sealed::Sealed};
 
 #[derive(Default)]
 struct Recording {
@@ -70,8 +71,18 @@ impl Traced {
     }
 
     /// The program for `outputs`, from the operations of their recording.
-    pub fn program(ops: &[Op], outputs: &[Self]) -> Program {
+    fn program(ops: &[Op], outputs: &[Self]) -> Program {
         Program::pruned(ops, &outputs.iter().map(|value| value.0).collect::<Vec<_>>())
+    }
+
+    /// How many operations the recording holds.
+    pub fn recorded() -> usize {
+        RECORDING.with_borrow(|recording| recording.graph.ops.len())
+    }
+
+    /// The program for some values of the current recording.
+    pub fn program_so_far(outputs: &[Self]) -> Program {
+        RECORDING.with_borrow(|recording| Self::program(&recording.graph.ops, outputs))
     }
 
     /// Its value, if that depends on no input.

@@ -17,8 +17,21 @@ use crate::yaml::{Node, located};
 
 pub(crate) const KEYS: &[&str] = &["min", "max", "margin", "obstacles", "map", "unknown", "preferred_margin"];
 
+/// The workspace's dimension, if the environment under `root` shows it.
+pub(crate) fn dims(root: &Node) -> Option<usize> {
+    let environment = root.get("environment").ok()??;
+    match environment.get("min").ok()? {
+        Some(min) => Some(min.items().map_or(1, |items| items.len())),
+        None => environment.get("map").ok()?.map(|_| 2),
+    }
+}
+
 /// The scene under `root`, for `model`. Paths are relative to `folder`.
 pub(crate) fn read(root: &Node, model: &Model, folder: &Path) -> Result<Scene, Flaw> {
+    // A robot with no position and no body has no use for a workspace, so any will do.
+    if model.spec().positions() == 0 && model.spec().bodies.is_empty() && root.get("environment")?.is_none() {
+        return Scene::new(&[-1.0; 2], &[1.0; 2], 0.0, Vec::new()).map_err(|error| root.locate(error));
+    }
     let environment = root.require("environment")?;
     environment.only(KEYS)?;
     let (name, dims) = (&model.spec().name, model.spec().workspace_dims());

@@ -268,6 +268,13 @@ impl Data {
                 return Err(self.past_bound("start", x, i));
             }
         }
+        if let Some(reason) = self.model.undefined_at(x) {
+            return Err(InputError::new(
+                "start",
+                x,
+                format!("{reason} there, so change the start or the model"),
+            ));
+        }
         let mut values = vec![0.0; self.model.constraints().len()];
         self.model.constraint_values(x, &vec![0.0; self.model.actions()], &mut values);
         for (inequality, value) in self.model.constraints().iter().zip(values).filter(|(c, _)| !c.uses_action)

@@ -1,40 +1,38 @@
 //! Dual numbers whose derivatives ride in SIMD lanes: one pass gives `8 · C` Jacobian columns.
+//! The value is an `f64`, whichever type `T` the derivatives have.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::{Simd, f64x8, prelude::*};
+use crate::matrix::{Real, splat, unit};
+use fearless_simd::{Simd, prelude::*};
 
 use crate::lanes;
 use crate::scalar::{Scalar, finite, sealed::Sealed};
-use crate::simd::{F64s, token};
+use crate::simd::token;
 
+/// A value with its derivatives. Like the lanes, it may be made only inside [`vectorized!`](crate::vectorized).
 #[derive(Clone, Copy)]
-pub(crate) struct Dual<S: Simd, const C: usize> {
+pub struct Dual<S: Simd, T: Real, const C: usize> {
     pub value: f64,
-    pub slope: [f64x8<S>; C],
+    pub slope: [T::Vector<S>; C],
 }
 
-const UNIT: [F64s; 8] = {
-    let mut rows = [F64s::splat(0.0); 8];
-    let mut i = 0;
-    while i < 8 {
-        rows[i].0[i] = 1.0;
-        i += 1;
-    }
-    rows
-};
-
-impl<S: Simd, const C: usize> Dual<S, C> {
+impl<S: Simd, T: Real, const C: usize> Dual<S, T, C> {
     /// The variable of Jacobian column `column`, in a pass that starts at chunk `first`.
     #[inline(always)]
     pub fn variable(value: f64, column: usize, first: usize) -> Self {
         let mut dual = Self::from(value);
         for c in 0..C {
             if column / 8 == first + c {
-                dual.slope[c] = UNIT[column % 8].load(token());
+                dual.slope[c] = unit::<T, S>(token(), column % 8, 0);
             }
         }
         dual
+    }
+
+    #[inline(always)]
+    fn splat(value: f64) -> T::Vector<S> {
+        splat(token(), T::of(value))
     }
 
     /// The chain rule, for a function with this value and derivative.
@@ -42,7 +40,7 @@ impl<S: Simd, const C: usize> Dual<S, C> {
     fn chain(mut self, value: f64, derivative: f64) -> Self {
         self.value = value;
         for c in 0..C {
-            self.slope[c] *= derivative;
+            self.slope[c] *= Self::splat(derivative);
         }
         self
     }
@@ -52,22 +50,23 @@ impl<S: Simd, const C: usize> Dual<S, C> {
     fn chain_with(mut self, other: Self, value: f64, by_self: f64, by_other: f64) -> Self {
         self.value = value;
         for c in 0..C {
-            self.slope[c] = self.slope[c].mul_add(by_self, other.slope[c] * by_other);
+            self.slope[c] =
+                self.slope[c].mul_add(Self::splat(by_self), other.slope[c] * Self::splat(by_other));
         }
         self
     }
 }
 
-impl<S: Simd, const C: usize> From<f64> for Dual<S, C> {
+impl<S: Simd, T: Real, const C: usize> From<f64> for Dual<S, T, C> {
     #[inline(always)]
     fn from(value: f64) -> Self {
-        Self { value, slope: [f64x8::splat(token(), 0.0); C] }
+        Self { value, slope: [Self::splat(0.0); C] }
     }
 }
 
 macro_rules! operator {
     ($op:ident $method:ident, $other:ty, |$a:ident, $b:ident| $body:expr) => {
-        impl<S: Simd, const C: usize> $op<$other> for Dual<S, C> {
+        impl<S: Simd, T: Real, const C: usize> $op<$other> for Dual<S, T, C> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, $b: $other) -> Self {
@@ -91,7 +90,7 @@ operator!(Sub sub, f64, |a, b| Self { value: a.value - b, ..a });
 operator!(Mul mul, f64, |a, b| a.chain(a.value * b, b));
 operator!(Div div, f64, |a, b| a.mul(b.recip()));
 
-impl<S: Simd, const C: usize> Neg for Dual<S, C> {
+impl<S: Simd, T: Real, const C: usize> Neg for Dual<S, T, C> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
@@ -99,9 +98,9 @@ impl<S: Simd, const C: usize> Neg for Dual<S, C> {
     }
 }
 
-impl<S: Simd, const C: usize> Sealed for Dual<S, C> {}
+impl<S: Simd, T: Real, const C: usize> Sealed for Dual<S, T, C> {}
 
-impl<S: Simd, const C: usize> Scalar for Dual<S, C> {
+impl<S: Simd, T: Real, const C: usize> Scalar for Dual<S, T, C> {
     #[inline(always)]
     fn sin_cos(self) -> (Self, Self) {
         let (sin, cos) = lanes::sin_cos(token::<S>(), self.value);

@@ -1,33 +1,15 @@
-//! A robot's one definition, compiled for each kind of scalar behind an interface with no generics.
+//! A robot's one definition, compiled by Rust for each kind of scalar.
 
-use fearless_simd::{Simd, f32x16, prelude::*};
+use fearless_simd::{Simd, f32x8, f32x16, f64x8, prelude::*};
+use pas_math::dual::Dual;
+use pas_math::lanes::{Doubles, Singles};
+use pas_math::matrix::{Chunk, Real};
 
-use crate::dual::Dual;
-use crate::lanes::{Doubles, Singles};
+use super::{CENTRED, Kernels, scale};
 use crate::robot::normalize;
 use crate::simd::{F32s, F64s};
 use crate::trace::{self, Program, Traced};
 use crate::{Integrator, Kind, Pose, Robot, Rollouts, Scalar, Spec, vectorized};
-
-/// The placement that every robot has: on the position coordinates, heading along the first angle.
-pub(crate) const CENTRED: usize = usize::MAX;
-
-/// What [`Model`](crate::Model)'s methods of the same names call. A `body` is a placement's number, or
-/// [`CENTRED`].
-pub(crate) trait Kernels: Send + Sync {
-    fn step(&self, x: &[f64], u: &[f64], next: &mut [f64]);
-    fn linearize(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64], jacobian: &mut [F64s]);
-    fn hold(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64]);
-    fn step_lanes(&self, x: &[F64s], u: &[F64s], next: &mut [F64s]);
-    fn roll_out(&self, batch: &mut Rollouts);
-    fn pose(&self, x: &[f64], body: usize) -> Pose;
-    fn is_centred(&self, body: usize) -> bool;
-    fn pose_jacobian(&self, x: &[f64], body: usize, rows: usize, jacobian: &mut [f64]) -> Pose;
-    fn pose_lanes(&self, states: &[F32s], body: usize, turns: bool, poses: &mut [[F32s; 5]]);
-    fn half_axis_lanes(&self, states: &[F32s], body: usize, axes: &mut [[F32s; 3]]);
-    fn derivative(&self, x: &[f64], u: &[f64], rate: &mut [f64]);
-    fn trace(&self) -> Program;
-}
 
 pub(crate) struct Compiled<R, const NX: usize, const NU: usize> {
     robot: R,
@@ -35,6 +17,25 @@ pub(crate) struct Compiled<R, const NX: usize, const NU: usize> {
     /// The state components that make the default pose: x, y, z and the heading.
     placed_by: [Option<usize>; 4],
     quaternion: Option<usize>,
+}
+
+/// A Jacobian's chunks, at either precision.
+trait Rows<T: Real> {
+    fn set<S: Simd>(&mut self, index: usize, chunk: T::Vector<S>);
+}
+
+impl Rows<f64> for [F64s] {
+    #[inline(always)]
+    fn set<S: Simd>(&mut self, index: usize, chunk: f64x8<S>) {
+        self[index].store(chunk);
+    }
+}
+
+impl Rows<f32> for [Chunk<f32>] {
+    #[inline(always)]
+    fn set<S: Simd>(&mut self, index: usize, chunk: f32x8<S>) {
+        self[index].store::<S>(chunk);
+    }
 }
 
 /// Builds an array without a closure, which would not inherit the caller's instruction set.
@@ -91,18 +92,18 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
 
     /// Fills the Jacobian `C` chunks of eight columns at a time, or leaves it out if `C` is 0.
     #[inline(always)]
-    fn differentiate<S: Simd, const C: usize>(
+    fn differentiate<S: Simd, T: Real, const C: usize>(
         &self,
         _: S,
         (x, u): (&[f64], &[f64]),
         (dt, hold): (f64, usize),
         next: &mut [f64],
-        jacobian: &mut [F64s],
+        jacobian: &mut (impl Rows<T> + ?Sized),
     ) {
         let chunks = (NX + NU + 1).div_ceil(8);
         for pass in 0..if C == 0 { 1 } else { chunks.div_ceil(C) } {
             let first = pass * C;
-            let mut state = array!(NX, |i| Dual::<S, C>::variable(x[i], i, first));
+            let mut state = array!(NX, |i| Dual::<S, T, C>::variable(x[i], i, first));
             let action = array!(NU, |j| Dual::variable(u[j], NX + j, first));
             for _ in 0..hold {
                 state = self.advance(state, action, Dual::variable(dt, NX + NU, first));
@@ -110,9 +111,28 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
             for i in 0..NX {
                 next[i] = state[i].value;
                 for c in 0..C.min(chunks - first) {
-                    jacobian[i * chunks + first + c].store(state[i].slope[c]);
+                    jacobian.set::<S>(i * chunks + first + c, state[i].slope[c]);
                 }
             }
+        }
+    }
+
+    /// Fills the whole Jacobian, in passes as wide as the registers allow.
+    #[inline(always)]
+    fn fill<S: Simd, T: Real>(
+        &self,
+        simd: S,
+        inputs: (&[f64], &[f64]),
+        steps: (f64, usize),
+        next: &mut [f64],
+        jacobian: &mut (impl Rows<T> + ?Sized),
+    ) {
+        if const { NX + NU < 8 } {
+            self.differentiate::<_, T, 1>(simd, inputs, steps, next, jacobian);
+        } else if const { NX + NU < 16 } {
+            self.differentiate::<_, T, 2>(simd, inputs, steps, next, jacobian);
+        } else {
+            self.differentiate::<_, T, 3>(simd, inputs, steps, next, jacobian);
         }
     }
 
@@ -163,17 +183,25 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R,
     }
 
     fn linearize(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64], jacobian: &mut [F64s]) {
-        vectorized!(simd => if const { NX + NU < 8 } {
-            self.differentiate::<_, 1>(simd, (x, u), (dt, hold), next, jacobian);
-        } else if const { NX + NU < 16 } {
-            self.differentiate::<_, 2>(simd, (x, u), (dt, hold), next, jacobian);
-        } else {
-            self.differentiate::<_, 3>(simd, (x, u), (dt, hold), next, jacobian);
-        });
+        vectorized!(simd => self.fill(simd, (x, u), (dt, hold), next, jacobian));
+    }
+
+    fn linearize_scaled(
+        &self,
+        inputs: (&[f64], &[f64]),
+        steps: (f64, usize),
+        factors: &[Chunk<f32>],
+        next: &mut [f64],
+        jacobian: &mut [Chunk<f32>],
+    ) -> bool {
+        vectorized!(simd => {
+            self.fill(simd, inputs, steps, next, jacobian);
+            scale(simd, &mut jacobian[..NX * (NX + NU + 1).div_ceil(8)], factors)
+        })
     }
 
     fn hold(&self, x: &[f64], u: &[f64], dt: f64, hold: usize, next: &mut [f64]) {
-        vectorized!(simd => self.differentiate::<_, 0>(simd, (x, u), (dt, hold), next, &mut []));
+        vectorized!(simd => self.differentiate::<_, f64, 0>(simd, (x, u), (dt, hold), next, <&mut [F64s]>::default()));
     }
 
     fn step_lanes(&self, x: &[F64s], u: &[F64s], next: &mut [F64s]) {
@@ -202,7 +230,7 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R,
 
     fn pose_jacobian(&self, x: &[f64], body: usize, rows: usize, jacobian: &mut [f64]) -> Pose {
         #[inline(always)]
-        fn variable<S: Simd>(_: S, value: f64, column: usize, chunk: usize) -> Dual<S, 1> {
+        fn variable<S: Simd>(_: S, value: f64, column: usize, chunk: usize) -> Dual<S, f64, 1> {
             Dual::variable(value, column, chunk)
         }
         let mut values = [0.0; 7];

@@ -2,7 +2,9 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-pub(crate) mod sealed {
+/// Only the planner's own crates add a scalar, so that the trait can grow.
+pub mod sealed {
+    /// What a [`Scalar`](super::Scalar) must be.
     pub trait Sealed {}
 }
 
@@ -123,7 +125,7 @@ pub trait Scalar:
 
 /// A slope, or zero where it is infinite or undefined.
 #[inline(always)]
-pub(crate) fn finite<S: Scalar>(slope: S) -> S {
+pub fn finite<S: Scalar>(slope: S) -> S {
     Scalar::abs(slope).if_less(S::from(f64::INFINITY), slope, S::from(0.0))
 }
 

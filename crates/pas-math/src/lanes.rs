@@ -9,7 +9,7 @@ use crate::scalar::{Scalar, sealed::Sealed};
 use crate::simd::token;
 
 /// The coefficients (−1)ⁱ / (2i + offset)! of the cosine's (offset 0) or the sine's (1) series.
-pub(crate) const fn series<const TERMS: usize>(offset: usize) -> [f64; TERMS] {
+pub const fn series<const TERMS: usize>(offset: usize) -> [f64; TERMS] {
     let mut terms = [1.0; TERMS];
     let mut i = 1;
     while i < TERMS {
@@ -21,8 +21,8 @@ pub(crate) const fn series<const TERMS: usize>(offset: usize) -> [f64; TERMS] {
 }
 
 /// π in two parts. The first has few digits, so that its multiples are exact without FMA.
-pub(crate) const PI_HIGH: f64 = 3.140625;
-pub(crate) const PI_LOW: f64 = (PI - PI_HIGH) + 1.2246467991473532e-16;
+pub const PI_HIGH: f64 = 3.140625;
+pub const PI_LOW: f64 = (PI - PI_HIGH) + 1.2246467991473532e-16;
 
 /// The sine and cosine of one angle, as the lanes find them but with the two series side by side. Unlike
 /// a call to the C library, this leaves the caller's vectors in their registers.
@@ -113,8 +113,9 @@ macro_rules! operators {
 
 macro_rules! lanes {
     ($name:ident, $vector:ident, $element:ty, $terms:literal) => {
+        /// It may be made only inside [`vectorized!`](crate::vectorized).
         #[derive(Clone, Copy)]
-        pub(crate) struct $name<S: Simd>(pub $vector<S>);
+        pub struct $name<S: Simd>(pub $vector<S>);
 
         operators!($name, Add add, Sub sub, Mul mul, Div div);
 

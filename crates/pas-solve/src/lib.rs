@@ -12,6 +12,8 @@ mod native;
 mod osqp;
 mod outcome;
 mod program;
+#[cfg(any(feature = "highs", feature = "osqp"))]
+mod scaling;
 mod solver;
 
 pub use least_norm::{LeastNorm, Rows};

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use osqp::{CscMatrix, Problem, Settings};
 
 use crate::metric::Metric;
+use crate::scaling::factor;
 use crate::{Limits, Program, Solution, Status};
 
 const TOLERANCE: f64 = 1e-7;
@@ -16,22 +17,33 @@ pub(crate) fn solve(program: &Program, limits: Limits) -> Solution {
     let variables = program.variables();
     // A row of the lower triangle is a column of the upper one, which is what OSQP takes.
     let hessian = Metric::hessian(program);
-    let hessian =
-        matrix(variables, hessian.rows().map(|(first, row)| (first..).zip(row.iter().copied()).collect()));
+    let entries = || hessian.rows().flat_map(|(_, row)| row.iter().copied()).chain(program.slope());
+    if !entries().all(f64::is_finite) {
+        return Status::Numerical.into();
+    }
+    let cost = factor(entries());
+    let slope: Vec<_> = program.slope().iter().map(|slope| cost * slope).collect();
+    let column =
+        |(first, row): (usize, &[f64])| (first..).zip(row.iter().map(|value| cost * value)).collect();
+    let hessian = matrix(variables, hessian.rows().map(column));
+    let scales: Vec<_> = program.rows.iter().map(|form| factor(form.coefficients.iter().copied())).collect();
     let mut columns = vec![Vec::new(); variables];
     for (row, form) in program.rows.iter().enumerate() {
-        form.terms().for_each(|(variable, value)| columns[variable].push((row, value)));
+        form.terms().for_each(|(variable, value)| columns[variable].push((row, scales[row] * value)));
     }
     let rows = matrix(program.rows(), columns.into_iter());
     let [lower, upper] = [0, 1].map(|side| {
-        program.bounds.iter().map(|bounds| bounds[side].clamp(-NO_BOUND, NO_BOUND)).collect::<Vec<_>>()
+        let bounds = program.bounds.iter().zip(&scales);
+        bounds.map(|(bounds, scale)| (scale * bounds[side]).clamp(-NO_BOUND, NO_BOUND)).collect::<Vec<_>>()
     });
-    let Ok(mut problem) = Problem::new(hessian, &program.slope(), rows, &lower, &upper, &settings(limits))
-    else {
+    let Ok(mut problem) = Problem::new(hessian, &slope, rows, &lower, &upper, &settings(limits)) else {
         return Status::Numerical.into();
     };
     match problem.solve() {
-        osqp::Status::Solved(solution) => Solution::optimal(solution.x().to_vec(), solution.y().to_vec()),
+        osqp::Status::Solved(solution) => {
+            let multipliers = solution.y().iter().zip(&scales).map(|(dual, scale)| dual * scale / cost);
+            Solution::optimal(solution.x().to_vec(), multipliers.collect())
+        }
         osqp::Status::PrimalInfeasible(_) => Status::Infeasible.into(),
         osqp::Status::DualInfeasible(_) => Status::Unbounded.into(),
         osqp::Status::NonConvex(_) => Status::Numerical.into(),

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::path::Path;
+use std::process::Command;
 
 use anyhow::{Result, ensure};
 
@@ -16,26 +18,52 @@ const LIBRARIES: [&str; 6] = ["pas-dyn", "pas-param", "pas-solve", "pas-trust", 
 const TESTED: &str = "crates/pas-io/tests/released/api";
 
 pub fn run() -> Result<()> {
-    // A minor release may add, and may not break. The optional back ends add no public item, and are slow to build.
-    let mut command = cargo(&["semver-checks", "--baseline-rev", RELEASE, "--release-type", "minor"]);
-    command.args(["--default-features", "--color", "never"]);
-    let done = command.args(LIBRARIES.iter().flat_map(|library| ["--package", library])).output()?;
-    let [report, log] = [done.stdout, done.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    let checked = log.lines().filter(|line| line.trim_start().starts_with("Summary ")).count();
-    ensure!(
-        checked == LIBRARIES.len(),
-        "cargo-semver-checks did not finish; .ci/install-tools installs it:\n{log}"
-    );
+    let folder = root().join("target/check-release");
+    let (source, archive) = (folder.join("source"), folder.join("source.tar"));
+    fs::create_dir_all(&source)?;
+    succeed(Command::new("git").current_dir(root()).args(["archive", RELEASE, "--output"]).arg(&archive))?;
+    succeed(Command::new("tar").current_dir(&source).arg("-xf").arg(&archive))?;
+    describe(&source, &folder, "old")?;
+    describe(root(), &folder, "new")?;
 
     let tested = tested_paths()?;
-    let (moved, broken): (Vec<_>, Vec<_>) = findings(&report)
-        .partition(|finding| missing_path(finding).is_some_and(|path| tested.contains(path)));
-    let explained = broken.is_empty() && (done.status.success() || !moved.is_empty());
-    ensure!(explained, "{log}{report}\nthese break the release:\n{}", broken.join("\n"));
-    println!(
-        "nothing of {RELEASE} is broken; {} paths have moved to other crates, and {TESTED} tests them",
-        moved.len()
-    );
+    for library in LIBRARIES {
+        // A minor release may add, and may not break.
+        let mut command = cargo(&["semver-checks", "--release-type", "minor", "--color", "never"]);
+        for (flag, side) in [("--baseline-rustdoc", "old"), ("--current-rustdoc", "new")] {
+            command.arg(flag).arg(folder.join(format!("{library}-{side}.json")));
+        }
+        let done = command.output()?;
+        let [report, log] = [&done.stdout, &done.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+        ensure!(
+            log.contains("Summary "),
+            "cargo-semver-checks, which .ci/install-tools installs, did not finish:\n{log}"
+        );
+        let (moved, broken): (Vec<_>, Vec<_>) = findings(&report)
+            .partition(|finding| missing_path(finding).is_some_and(|path| tested.contains(path)));
+        let explained = broken.is_empty() && (done.status.success() || !moved.is_empty());
+        ensure!(explained, "{log}{report}\nthese break {library}:\n{}", broken.join("\n"));
+        println!("{library} keeps its released interface; {} paths now lead to other crates", moved.len());
+    }
+    Ok(())
+}
+
+/// Writes each library's interface into `folder` as rustdoc's JSON. Left to itself, `cargo-semver-checks` would
+/// compile the dependencies again for each one. The optional back ends add no public item, and are left out.
+fn describe(workspace: &Path, folder: &Path, side: &str) -> Result<()> {
+    let flags = "-Z unstable-options --output-format=json --document-private-items --document-hidden-items --cap-lints=allow";
+    let mut command = cargo(&["doc", "--quiet", "--no-deps", "--lib"]);
+    command.args(LIBRARIES.iter().flat_map(|library| ["--package", library])).arg("--target-dir").arg(folder);
+    succeed(command.current_dir(workspace).env("RUSTC_BOOTSTRAP", "1").env("RUSTDOCFLAGS", flags))?;
+    for library in LIBRARIES {
+        let written = folder.join(format!("doc/{}.json", library.replace('-', "_")));
+        fs::rename(written, folder.join(format!("{library}-{side}.json")))?;
+    }
+    Ok(())
+}
+
+fn succeed(command: &mut Command) -> Result<()> {
+    ensure!(command.status()?.success(), "this failed: {command:?}");
     Ok(())
 }
 

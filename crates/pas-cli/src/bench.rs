@@ -8,11 +8,11 @@ use std::{env, fs};
 
 use anyhow::{Result, anyhow, ensure};
 use pas_io::bench::{Experiment, Run, ompl_log, results_csv};
-use pas_io::{Input, read_problem, solution_file, write_file};
+use pas_io::{Input, solution_file, write_file};
 use pas_plan::{Options, PlanError};
 
 use crate::search::Search;
-use crate::streams::{input, say};
+use crate::streams::{input, problem, say};
 use crate::{Status, progress};
 
 const EXAMPLES: &str = "\
@@ -40,20 +40,21 @@ pub struct Arguments {
 struct Source {
     input: Input,
     name: Option<String>,
+    recover: bool,
     opened_in: Duration,
 }
 
 impl Source {
-    fn open(path: &Path) -> Result<Self> {
+    fn open(path: &Path, recover: bool) -> Result<Self> {
         let began = Instant::now();
         let (input, opened_in) = (input(path)?, began.elapsed());
-        Ok(Self { name: read_problem(&input)?.name().map(str::to_owned), input, opened_in })
+        Ok(Self { name: problem(&input, recover)?.name().map(str::to_owned), input, recover, opened_in })
     }
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
     let Arguments { problems: paths, seeds, out, search } = arguments;
-    let sources = paths.iter().map(|path| Source::open(path)).collect::<Result<Vec<_>>>()?;
+    let sources = paths.iter().map(|path| Source::open(path, search.recover)).collect::<Result<Vec<_>>>()?;
     let mut options = search.begin()?;
     let first_seed = options.seed;
     ensure!(
@@ -128,14 +129,14 @@ fn run_once(source: &Source, options: &Options, out: &Path, stem: &str) -> Resul
         }
     });
     let (mut run, began) = (Run::default(), Instant::now());
-    let problem = read_problem(&source.input)?;
+    let problem = problem(&source.input, source.recover)?;
     run.load = source.opened_in + began.elapsed();
     let stats = match pas_plan::plan(&problem, &options) {
         _ if options.cancel.is_cancelled() => return Ok(None),
         Ok(solution) => {
             run.duration = Some(solution.duration());
             run.solution = format!("solutions/{stem}-{}.yaml", options.seed);
-            write_file(out.join(&run.solution), solution_file(&solution, options.seed))?;
+            write_file(out.join(&run.solution), solution_file(&solution, options.seed, false)?)?;
             *solution.stats()
         }
         Err(PlanError::NotFound(failure)) => failure.stats,

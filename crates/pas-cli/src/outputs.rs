@@ -7,7 +7,7 @@ use pas_io::plot::Plot;
 use pas_io::{StagedFile, plan_csv, problem_json, set_json, solution_file, written_path};
 use pas_plan::Solution;
 
-use crate::streams::{is_standard, print};
+use crate::streams::{is_standard, print, say};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output (a FILE of - is standard output)")]
@@ -15,6 +15,9 @@ pub struct Outputs {
     /// Write the solution here [default: standard output, unless another FILE is -]
     #[arg(long, short, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Add the feedback gains that hold the robot on the plan to the solution
+    #[arg(long)]
+    gains: bool,
     /// Write the plan as a table of time, state and action
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
@@ -61,6 +64,8 @@ impl Outputs {
 
     /// Fails now, not after a long search, if a file cannot be written or would replace `source`.
     pub fn check(&self, source: &Path) -> Result<()> {
+        let has_solution = self.wanted().iter().any(|(product, _)| matches!(product, Product::Solution));
+        ensure!(has_solution || !self.gains, "--gains go into the solution, so give it a place with --out");
         let mut taken = Vec::new();
         for (product, path) in self.wanted() {
             if matches!(product, Product::Picture | Product::Animation) {
@@ -82,7 +87,7 @@ impl Outputs {
         Ok(())
     }
 
-    pub fn write(&self, solution: &Solution, seed: u64) -> Result<()> {
+    pub fn write(&self, solution: &Solution, seed: u64, quiet: bool) -> Result<()> {
         let (model, plan, wanted) = (solution.problem().model(), solution.trajectory(), self.wanted());
         let plot = (self.plot.is_some() || self.animate.is_some()).then(|| Plot::of(solution));
         let content = |product| {
@@ -92,11 +97,18 @@ impl Outputs {
                 Product::Animation => plot.iter().map(|plot| plot.clone().animated().to_svg()).collect(),
                 Product::Set => set_json(solution.set()?)?,
                 Product::Problem => problem_json(solution.problem()),
-                Product::Solution => solution_file(solution, seed),
+                Product::Solution => solution_file(solution, seed, self.gains)?,
             })
         };
         let contents = wanted.into_iter().map(|(product, path)| content(product).map(|text| (path, text)));
-        deliver(contents.collect::<Result<Vec<_>>>()?)
+        deliver(contents.collect::<Result<Vec<_>>>()?)?;
+        // Whoever runs the table alone would get no warning from the file.
+        if (!quiet || self.csv.is_some()) && solution.needs_feedback() {
+            say(
+                "This plan holds only under feedback, with the gains in its solution file. --open-loop accepts no such plan.",
+            );
+        }
+        Ok(())
     }
 }
 

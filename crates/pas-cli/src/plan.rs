@@ -4,20 +4,21 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
-use pas_io::read_problem;
+use pas_io::read_guess;
 use pas_plan::{NotFound, Objective, Options, PlanError, Problem, Progress, Stop};
 
 use crate::outputs::Outputs;
 use crate::search::Search;
-use crate::streams::{input, say};
+use crate::streams::{input, is_standard, problem, say};
 use crate::{Status, progress};
 
 const EXAMPLES: &str = "\
 Examples:
   pas plan problem.yaml --out plan.yaml --plot plan.svg
   pas plan problem.yaml --improve 2 --objective effort --csv plan.csv
+  pas plan problem.yaml --guess route.csv --gains --out plan.yaml
   cat problem.yaml | pas plan - --csv -";
 
 /// The positions of the progress bar.
@@ -28,6 +29,9 @@ const BAR: u64 = 1000;
 pub struct Arguments {
     /// The problem file, or - for standard input
     problem: PathBuf,
+    /// Start from this solution file, ROS path or table of waypoints, valid or not
+    #[arg(long, value_name = "FILE")]
+    guess: Option<PathBuf>,
     /// Say nothing unless it fails
     #[arg(long, short)]
     quiet: bool,
@@ -38,9 +42,15 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status> {
-    let problem = read_problem(&input(&arguments.problem)?)?;
+    let both_standard =
+        arguments.guess.as_deref().is_some_and(is_standard) && is_standard(&arguments.problem);
+    ensure!(!both_standard, "only one of the problem and the guess can be standard input");
+    let problem = problem(&input(&arguments.problem)?, arguments.search.recover)?;
+    let guess =
+        arguments.guess.as_deref().map(|path| read_guess(&input(path)?, problem.model())).transpose()?;
     arguments.outputs.check(&arguments.problem)?;
-    let (options, bar) = (arguments.search.begin()?, progress::bar(BAR));
+    let (mut options, bar) = (arguments.search.begin()?, progress::bar(BAR));
+    options.guess = guess;
     let options = if arguments.quiet { options } else { reporting(options, bar.clone()) };
     let outcome = pas_plan::plan(&problem, &options);
     bar.finish_and_clear();
@@ -56,8 +66,11 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         }
         Err(error) => return Err(error.into()),
     };
-    arguments.outputs.write(&solution, options.seed)?;
+    arguments.outputs.write(&solution, options.seed, arguments.quiet)?;
     if !arguments.quiet {
+        if options.guess.is_some() && !solution.used_guess() {
+            say("The plan does not come from the guess.");
+        }
         let (steps, stats) = (solution.trajectory().len(), solution.stats());
         say(format_args!(
             "planned {:.2} s of motion ({steps} steps) in {:.2?}, with {} expansions",

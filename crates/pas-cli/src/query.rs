@@ -109,7 +109,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     arguments.outputs.check(&arguments.set)?;
     match set.replan(&arguments.query(set.problem())?) {
         Ok(Replan { solution, .. }) => {
-            arguments.outputs.write(&solution, 0)?;
+            arguments.outputs.write(&solution, 0, arguments.quiet)?;
             if !arguments.quiet {
                 let (steps, elapsed) = (solution.trajectory().len(), solution.stats().elapsed);
                 say(format_args!(

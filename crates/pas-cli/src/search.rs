@@ -25,6 +25,12 @@ pub struct Search {
     /// What "better" means
     #[arg(long, value_name = "time|effort", default_value_t)]
     objective: Objective,
+    /// Accept a start past a bound or inside the margin, and cure that as soon as the robot can
+    #[arg(long)]
+    pub recover: bool,
+    /// Accept no plan that holds only under feedback
+    #[arg(long)]
+    open_loop: bool,
     /// `paper` is the published algorithm and settings, then repair
     #[arg(long, value_name = "fast|paper", default_value_t)]
     preset: Preset,
@@ -50,6 +56,7 @@ impl Search {
         options.threads = self.threads.unwrap_or(0) as usize;
         options.improve = self.improve;
         options.objective = self.objective;
+        options.open_loop = self.open_loop;
         options.preset = self.preset;
         options.solver = self.solver;
         options.backend = self.backend.parse()?;
@@ -74,6 +81,8 @@ impl Search {
             ("threads", self.threads.map_or("all".to_owned(), |threads| threads.to_string())),
             ("improve", self.improve.as_secs_f64().to_string()),
             ("objective", self.objective.to_string()),
+            ("recover", self.recover.to_string()),
+            ("open_loop", self.open_loop.to_string()),
         ];
         settings.map(|(name, value)| (name.to_owned(), value)).into()
     }

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
-use pas_io::Input;
+use pas_io::{Input, read_problem, read_recovering_problem};
+use pas_plan::Problem;
 
 /// Whether the path is `-`, which stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
@@ -19,6 +20,17 @@ pub fn input(path: &Path) -> Result<Input, pas_io::Error> {
     } else {
         Input::open(path)
     }
+}
+
+/// A problem, whose start may break a limit only with `--recover`.
+pub fn problem(input: &Input, recover: bool) -> Result<Problem> {
+    if recover {
+        return Ok(read_recovering_problem(input)?);
+    }
+    read_problem(input).map_err(|error| {
+        let curable = error.to_string().contains("start") && read_recovering_problem(input).is_ok();
+        anyhow!("{error}{}", if curable { ", or accept it with --recover" } else { "" })
+    })
 }
 
 /// Writes a result to standard output.

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use pas_plan::{Goal, Problem};
+use pas_plan::{Goal, InputError, Model, Problem, Scene};
 
 use crate::error::{Error, Flaw};
 use crate::solution::names;
@@ -35,8 +35,22 @@ pub fn read_problem(input: &Input) -> Result<Problem, Error> {
     input.parse(|text| problem(&Node::root(&Tree::parse(text)?), input.folder()))
 }
 
+/// As [`read_problem`], but the start may break a limit, as [`Problem::recovering`] allows.
+///
+/// # Errors
+/// As [`read_problem`], for all but that.
+pub fn read_recovering_problem(input: &Input) -> Result<Problem, Error> {
+    input.parse(|text| built(&Node::root(&Tree::parse(text)?), input.folder(), Problem::recovering))
+}
+
 /// Paths in it are relative to `folder`.
 pub(crate) fn problem(root: &Node, folder: &Path) -> Result<Problem, Flaw> {
+    built(root, folder, Problem::new)
+}
+
+type Constructor = fn(Model, Scene, &[f64], Goal) -> Result<Problem, InputError>;
+
+fn built(root: &Node, folder: &Path, constructor: Constructor) -> Result<Problem, Flaw> {
     if let Some(format) = root.get("format")? {
         format.version(1.0)?;
     }
@@ -55,7 +69,7 @@ pub(crate) fn problem(root: &Node, folder: &Path) -> Result<Problem, Flaw> {
     if let Some(tolerance) = robot.get("goal_tolerance")? {
         goal = goal.with_tolerance(tolerance.number()?);
     }
-    let problem = Problem::new(model, scene, &start, goal)
+    let problem = constructor(model, scene, &start, goal)
         .map_err(|error| located([&robot, root], &error.key, &error))?;
     Ok(match root.get("name")? {
         Some(name) => problem.with_name(name.text()?),

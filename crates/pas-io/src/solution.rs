@@ -14,9 +14,32 @@ use crate::{Input, limits};
 const FORMAT: f64 = 1.0;
 
 /// The solution file that `pas plan` writes. Its angles are wrapped to ±π, as Dynobench's checker demands.
-pub fn solution_file(solution: &Solution, seed: u64) -> String {
-    let (model, plan) = (solution.problem().model(), solution.trajectory());
-    solution_yaml(model, wrapped(model, plan).as_ref().unwrap_or(plan), seed, solution.stats().elapsed)
+///
+/// It has the plan's gains if `gains` asks for them, or if the plan needs feedback, which it then says.
+///
+/// # Errors
+/// If the gains are not finite.
+pub fn solution_file(solution: &Solution, seed: u64, gains: bool) -> Result<String, Error> {
+    let (model, plan, required) =
+        (solution.problem().model(), solution.trajectory(), solution.needs_feedback());
+    let mut out =
+        solution_yaml(model, wrapped(model, plan).as_ref().unwrap_or(plan), seed, solution.stats().elapsed);
+    if required {
+        out = out.replacen("\nstates:", "\nfeedback: required\nstates:", 1);
+    }
+    if gains || required {
+        let gains =
+            solution.gains().map_err(|error| Flaw::new(error.to_string()).in_file("the plan's gains"))?;
+        emit!(out, "gains:{}", if gains.is_empty() { " []" } else { "" });
+        for matrix in gains.chunks_exact(model.states() * model.actions()) {
+            for (index, row) in matrix.chunks_exact(model.states()).enumerate() {
+                out.push_str(if index == 0 { "  - [[" } else { "], [" });
+                push_numbers(&mut out, row, ", ");
+            }
+            out.push_str("]]\n");
+        }
+    }
+    Ok(out)
 }
 
 /// The plan with its angles wrapped. It is `None` where whole turns matter: to a bound, or to the dynamics,
@@ -73,30 +96,70 @@ pub(crate) fn milliseconds(time: Duration) -> f64 {
 /// [`Error::Unpaired`] unless there is one state more than there are actions, and
 /// [`Error::Content`] for any other fault.
 pub fn read_solution(input: &Input, model: &Model) -> Result<Trajectory, Error> {
-    let (states, actions) = input.parse(|text| {
+    read(input, model, |_| Ok(())).map(|(plan, ())| plan)
+}
+
+/// As [`read_solution`], with the gains that it must be replayed under if it says `feedback: required`.
+///
+/// # Errors
+/// As [`read_solution`], or if such a file lacks its gains.
+pub fn read_solution_with_gains(
+    input: &Input,
+    model: &Model,
+) -> Result<(Trajectory, Option<Vec<f64>>), Error> {
+    read(input, model, |motion| {
+        if !motion
+            .get("feedback")?
+            .is_some_and(|word| word.text().is_ok_and(|word| word.eq_ignore_ascii_case("required")))
+        {
+            return Ok(None);
+        }
+        let (gains, mut flat) = (motion.require("gains")?, Vec::new());
+        for matrix in gains.items()? {
+            if matrix.items()?.len() != model.actions() {
+                return Err(matrix
+                    .flaw(format_args!("needs a row for each action ({})", names(&model.spec().actions))));
+            }
+            flat.extend(rows(&matrix, &model.spec().states, model.actions())?);
+        }
+        Ok(Some(flat))
+    })
+}
+
+/// The plan, and whatever `more` reads beside it.
+fn read<T>(
+    input: &Input,
+    model: &Model,
+    more: impl Fn(&Node) -> Result<T, Flaw>,
+) -> Result<(Trajectory, T), Error> {
+    let (states, actions, more) = input.parse(|text| {
         let tree = Tree::parse(text)?;
         let root = Node::root(&tree);
         if let Some(format) = root.get("format")? {
             format.version(FORMAT)?;
         }
-        // Some of Dynobench's files hold a `result`: a trajectory, or a list with one for each robot.
-        match root.get("result")?.filter(|_| !matches!(root.get("states"), Ok(Some(_)))) {
-            Some(result) if result.is_list() => motion(&result.sole("trajectory")?, model),
-            Some(result) => motion(&result, model),
-            None => motion(&root, model),
-        }
+        with_motion(&root, |motion| {
+            let states = rows(&motion.require("states")?, &model.spec().states, limits::STEPS + 1)?;
+            Ok((
+                states,
+                rows(&motion.require("actions")?, &model.spec().actions, limits::STEPS)?,
+                more(motion)?,
+            ))
+        })
     })?;
     let counts = (states.len() / model.states(), actions.len() / model.actions());
-    Trajectory::new(model, states, actions).map_err(|_| Error::Unpaired {
-        file: input.name().to_owned(),
-        states: counts.0,
-        actions: counts.1,
-    })
+    let unpaired = |_| Error::Unpaired { file: input.name().to_owned(), states: counts.0, actions: counts.1 };
+    Ok((Trajectory::new(model, states, actions).map_err(unpaired)?, more))
 }
 
-fn motion(node: &Node, model: &Model) -> Result<(Vec<f64>, Vec<f64>), Flaw> {
-    let states = rows(&node.require("states")?, &model.spec().states, limits::STEPS + 1)?;
-    Ok((states, rows(&node.require("actions")?, &model.spec().actions, limits::STEPS)?))
+/// Reads the mapping that holds the states. Some of Dynobench's files keep it under `result`, alone or in a list
+/// with one for each robot.
+pub(crate) fn with_motion<T>(root: &Node, read: impl FnOnce(&Node) -> Result<T, Flaw>) -> Result<T, Flaw> {
+    match (root.get("states")?, root.get("result")?) {
+        (None, Some(result)) if result.is_list() => read(&result.sole("trajectory")?),
+        (None, Some(result)) => read(&result),
+        _ => read(root),
+    }
 }
 
 fn rows(node: &Node, coordinates: &[Coordinate], most: usize) -> Result<Vec<f64>, Flaw> {

@@ -35,3 +35,20 @@ fn a_tolerance_admits_rounded_states() {
     check("0.5", "0.50001", "--tolerance 1e-4").is(0, &["valid"]);
     check("", "", "--tolerance -1").is(2, &["tolerance"]);
 }
+
+#[test]
+fn actions_have_their_own_tolerance() {
+    let weaker = |options| check("}]", ", parameters: {max_acc: 4.999}}]", options);
+    weaker("--tolerance 1e-2").is(1, &["action 0", "--action-tolerance"]);
+    weaker("--action-tolerance 1e-2").is(0, &["valid"]);
+    weaker("--action-tolerance nan").is(2, &["action_tolerance"]);
+}
+
+#[test]
+fn a_plan_that_requires_feedback_has_its_gains() {
+    let with = |keys: &str| check("actions:", &format!("feedback: required\n{keys}\nactions:"), "");
+    with("gains: [&k [[-1, 0, 0, 0], [0, -1, 0, 0]], *k]").is(0, &["valid, 0.200 s, under its gains"]);
+    with("").is(2, &["lacks the key `gains`"]);
+    with("gains: [[[-1, 0, 0, 0]]]").is(2, &["gains[0] needs a row for each action"]);
+    with("gains: []").is(2, &["gains", "2 steps"]);
+}

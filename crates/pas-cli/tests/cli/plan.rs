@@ -70,3 +70,62 @@ fn bad_options_are_refused_before_anything_is_written() {
 fn a_solver_that_is_not_built_in_is_refused() {
     Folder::new().pas("plan problem.yaml --solver highs").is(2, &["highs", "feature"]);
 }
+
+#[test]
+fn gains_come_on_request() {
+    let folder = Folder::new();
+    assert!(!folder.pas("plan problem.yaml").out.contains("gains"));
+    let file = folder.pas("plan problem.yaml --gains --open-loop").is(0, &["\ngains:\n  - [[-"]).out;
+    assert_eq!(3 * file.matches("  - [[").count() + 1, file.matches("  - [").count());
+    assert!(!file.contains("feedback"));
+    folder.pas("plan problem.yaml --gains --csv -").is(2, &["--gains", "--out"]);
+}
+
+#[test]
+fn a_guess_chooses_the_side_of_an_obstacle() {
+    let folder = Folder::new();
+    for (corner, above) in [("2.5,7.5", true), ("7.5,2.5", false)] {
+        folder.write("route.csv", &format!("x,y\n1,1\n{corner}\n9,9\n"));
+        let table = folder.pas("plan problem.yaml --guess route.csv --csv -").is(0, &[]).out;
+        let middle = table.lines().nth(table.lines().count() / 2).unwrap();
+        let numbers: Vec<f64> = middle.split(',').map(|field| field.parse().unwrap()).collect();
+        assert_eq!(numbers[2] > numbers[1], above, "{middle}");
+    }
+    folder.write("route.csv", "x,y\n1,one\n9,9");
+    folder.pas("plan problem.yaml --guess route.csv").is(2, &["route.csv, line 2", "`one`"]);
+}
+
+#[test]
+fn a_start_inside_the_margin_is_cured_only_on_request() {
+    let folder = Folder::new();
+    folder.write(
+        "close.yaml",
+        &PROBLEM
+            .replace("[1, 1, 0, 0]", "[2.8, 5, 0, 0]")
+            .replace("  obstacles", "  margin: 0.5\n  obstacles"),
+    );
+    folder.pas("plan close.yaml").is(2, &["start", "--recover"]);
+    folder.pas("plan close.yaml --recover --out plan.yaml").is(0, &[]);
+    folder.pas("check close.yaml plan.yaml").is(2, &["--recover"]);
+    folder.pas("check close.yaml plan.yaml --recover").is(0, &["valid"]);
+    folder.pas("bench close.yaml --recover --seeds 1 --out runs").is(0, &["solved 1 of 1"]);
+}
+
+#[test]
+fn a_plan_that_needs_feedback_says_so_and_is_checked_under_it() {
+    let folder = Folder::new();
+    folder.write(
+        "far.yaml",
+        "\
+environment: {min: [-1], max: [60]}
+robots:
+  - {type: cartpole, start: [0, 0, 0, 0], goal: [50, 0, 0, 0], parameters: {max_vel: 3}}",
+    );
+    folder.pas("plan far.yaml --timeout 120 --out plan.yaml").is(0, &["only under feedback"]);
+    let file = folder.read("plan.yaml");
+    assert!(file.contains("\nfeedback: required\n") && file.contains("\ngains:\n"));
+    // Another machine's rounding is enough to tell the two replays apart.
+    folder.write("near.yaml", &folder.read("far.yaml").replace("start: [0, 0,", "start: [0, 1e-14,"));
+    folder.pas("check near.yaml plan.yaml").is(0, &["under its gains"]);
+    folder.pas("check near.yaml plan.yaml --open-loop").is(1, &["invalid"]);
+}

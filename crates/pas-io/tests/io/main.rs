@@ -3,6 +3,7 @@
 mod bench;
 mod chart;
 mod fuzz;
+mod guess;
 mod output;
 mod plot;
 mod problem;

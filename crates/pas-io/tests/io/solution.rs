@@ -57,7 +57,7 @@ fn a_file_wraps_its_angles_unless_whole_turns_matter() {
         let (model, scene) =
             (Model::new(Wheel(stiffness)).unwrap(), Scene::new(&[-1.0], &[1.0], 0.0, vec![]));
         let problem = Problem::new(model, scene.unwrap(), &[0.0, 7.0], Goal::new(&[0.0, 7.5])).unwrap();
-        let file = solution_file(&pas_plan::plan(&problem, &Default::default()).unwrap(), 0);
+        let file = solution_file(&pas_plan::plan(&problem, &Default::default()).unwrap(), 0, false).unwrap();
         let plan = read_solution(&Input::new("file", file), problem.model()).unwrap();
         assert!((plan.state(0)[1] - first).abs() < 1e-12);
         assert_eq!(check(&problem, &plan, TOLERANCE), Ok(vec![]));

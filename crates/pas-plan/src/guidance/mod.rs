@@ -3,6 +3,7 @@
 mod bridge;
 mod field;
 mod guide;
+pub(crate) mod vehicle;
 mod wave;
 
 pub(crate) use bridge::Bridge;

@@ -18,7 +18,7 @@ const WORTHWHILE: f64 = 2e-3;
 
 pub(super) fn run(planner: &Planner, mut best: Solution) -> Result<Solution, PlanError> {
     let _span = tracing::trace_span!("improve").entered();
-    let Planner { context: Context { problem, options, .. }, clock } = *planner;
+    let Planner { context: Context { problem, options, .. }, clock, .. } = *planner;
     let budget = Budget::new(clock, clock.elapsed().saturating_add(options.improve));
     let cost = |solution: &Solution| options.objective.cost(problem.model(), solution.trajectory());
     let (mut stats, mut failure, first) = (best.stats, None, best.clone());

@@ -13,9 +13,11 @@ use rand::SeedableRng;
 use episodes::Episodes;
 pub use solution::Solution;
 
+use crate::guidance::vehicle::Vehicle;
 use crate::options::{Budget, Clock, Objective, Options, PaperSettings, Preset, Rng, Stop};
 use crate::problem::{Feedback, Problem, Scales};
 use crate::repair::Repair;
+use crate::search::drive::{Turn, drive};
 use crate::search::fast::Fast;
 use crate::search::paper::Paper;
 use crate::search::{Context, Growth, NotFound, PlanError, Stats, grow, guessed};
@@ -54,7 +56,9 @@ fn planned(problem: &Problem, options: &Options, clock: &Clock) -> Result<Soluti
         return Ok(Solution::new(problem, no_motion, &[]));
     }
     let scales = tracing::trace_span!("scales").in_scope(|| Scales::of(problem));
-    Planner { context: Context { problem, options, scales: &scales }, clock }.best_plan()
+    let vehicle = tracing::trace_span!("vehicle").in_scope(|| Vehicle::of(problem.model(), &scales));
+    Planner { context: Context { problem, options, scales: &scales }, vehicle: vehicle.as_ref(), clock }
+        .best_plan()
 }
 
 /// The quickest way back within the limits, and then the plan from there.
@@ -90,6 +94,8 @@ struct Outcome {
 #[derive(Clone, Copy)]
 struct Planner<'a> {
     context: Context<'a>,
+    /// The robot, if it is on wheels.
+    vehicle: Option<&'a Vehicle>,
     clock: &'a Clock,
 }
 
@@ -104,9 +110,15 @@ impl Planner<'_> {
                 let mut tree = Paper::new(self.context, budget.ends_at(), &mut rng);
                 (grow(&mut tree, &mut repair, &mut rng, budget)?, tree.into_record().map(Box::new))
             }
-            Preset::Fast => {
-                (grow(&mut Fast::new(self.context, number, &mut rng), &mut repair, &mut rng, budget)?, None)
-            }
+            Preset::Fast => match Turn::of(number, self.vehicle) {
+                Turn::Drive(vehicle, attempt) => {
+                    (drive(problem, (vehicle, attempt), &mut repair, &mut rng, budget), None)
+                }
+                Turn::General(number) => {
+                    let mut tree = Fast::new(self.context, number, &mut rng);
+                    (grow(&mut tree, &mut repair, &mut rng, budget)?, None)
+                }
+            },
         };
         let solution =
             plan.map(|(plan, joints)| Solution { paper: record, ..Solution::new(problem, plan, &joints) });

@@ -1,5 +1,6 @@
 //! The one search loop: the paper's expansion procedure, with repair after its goal test.
 
+pub(crate) mod drive;
 mod error;
 pub(crate) mod fast;
 pub(crate) mod guessed;

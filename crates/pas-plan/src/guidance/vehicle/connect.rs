@@ -1,0 +1,118 @@
+//! Direct connections between poses, and the shortcuts that they give a route.
+
+use std::f64::consts::FRAC_PI_4;
+
+use super::curves::{Piece, Word, towards, words};
+use super::plane::Frame;
+use super::route::{Arc, Route, Steer};
+use super::task::Task;
+
+/// The cheapest curves that a connection tests against the obstacles.
+const TRIES: usize = 3;
+/// A shortcut spans at most so many arcs.
+const LONGEST_SHORTCUT: usize = 12;
+
+/// Three arcs and their cost.
+pub(super) type Link = (f64, [Arc; 3]);
+
+pub(super) struct Connector<'a> {
+    task: &'a Task<'a>,
+    /// The pairs of turns to use: the tightest, and a wider one if that is much slower.
+    pub turns: Vec<[Steer; 2]>,
+    links: Vec<Link>,
+}
+
+impl<'a> Connector<'a> {
+    pub fn new(task: &'a Task<'a>) -> Self {
+        let vehicle = task.vehicle;
+        let mut turns = vec![vehicle.lock];
+        if vehicle.tows() {
+            turns.push(vehicle.lock.map(|lock| 0.45 * lock));
+        } else if vehicle.lock[1].max(-vehicle.lock[0]) > 1.2 {
+            turns.push(vehicle.lock.map(|lock| lock.clamp(-FRAC_PI_4, FRAC_PI_4)));
+        }
+        let turns = turns.into_iter().map(|pair| pair.map(|angle| vehicle.steer(angle))).collect();
+        Self { task, turns, links: Vec::with_capacity(32) }
+    }
+
+    /// The cheapest free curve that costs less than `bound`. Each end has the arc beyond it.
+    pub fn connect(&mut self, from: (&Frame, &Arc), to: (&Frame, &Arc), bound: f64) -> Option<Link> {
+        let (task, links) = (self.task, &mut self.links);
+        links.clear();
+        for &sides in &self.turns {
+            words(from.0, to.0, sides, |word| {
+                links.extend(Some(geared(task, from.1, &word, to.1)).filter(|link| link.0 < bound));
+            });
+        }
+        self.first_free(from.0)
+    }
+
+    /// The same to the edge of a goal that leaves the heading free.
+    pub fn arrive(&mut self, from: (&Frame, &Arc), radius: f64, bound: f64) -> Option<Link> {
+        let task = self.task;
+        if (task.goal.frame.at - from.0.at).norm() <= radius && from.1.travel != 0.0 {
+            return (bound > 0.0).then_some((0.0, [Arc::NONE; 3]));
+        }
+        self.links.clear();
+        for (&sides, reverse) in self.turns.iter().flat_map(|sides| [(sides, false), (sides, true)]) {
+            if let Some([turn, line]) = towards(from.0, task.goal.frame.at, sides, reverse) {
+                let arcs = [turn, line.scaled((1.0 - radius / line.travel.abs()).max(0.0)), Arc::NONE];
+                self.links.extend(
+                    Some((task.chain_cost(from.1, &arcs, &Arc::NONE), arcs)).filter(|link| link.0 < bound),
+                );
+            }
+        }
+        self.first_free(from.0)
+    }
+
+    fn first_free(&mut self, from: &Frame) -> Option<Link> {
+        self.links.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        // A differential drive turns in place alike on either side's circle.
+        self.links.dedup_by(|a, b| (a.0 - b.0).abs() < 1e-9 && (a.1[0].turn() - b.1[0].turn()).abs() < 1e-9);
+        self.links.iter().take(TRIES).find(|link| self.task.space.is_free(from, &link.1)).copied()
+    }
+
+    /// Replaces each run of arcs that changes gear or turns far by a cheaper direct connection, if there is one.
+    pub fn shorten(&mut self, route: &mut Route, [first, last]: [Arc; 2]) {
+        let (task, mut frames, mut from) = (self.task, route.frames(), 0);
+        while from + 2 <= route.arcs.len() {
+            let arcs = &route.arcs;
+            let before = if from == 0 { first } else { arcs[from - 1] };
+            let shortcut = (from + 2..=arcs.len().min(from + LONGEST_SHORTCUT)).rev().find_map(|to| {
+                let after = arcs.get(to).unwrap_or(&last);
+                let bound = task.chain_cost(&before, &arcs[from..to], after) - 0.3 * task.gear_change;
+                let turned = (frames[to].heading - frames[from].heading).abs();
+                let swerve = arcs[from..to].iter().map(|arc| arc.turn().abs()).sum::<f64>() - turned;
+                let backs = arcs[from..to].iter().any(Arc::reverses);
+                let least = (frames[to].at - frames[from].at).norm() / task.vehicle.speed();
+                (least < bound && (backs || swerve > 2.0 || turned > 3.5)).then_some(())?;
+                Some((to, self.connect((&frames[from], &before), (&frames[to], after), bound)?.1))
+            });
+            if let Some((to, link)) = shortcut {
+                route.arcs.splice(from..to, link.into_iter().filter(|arc| arc.travel != 0.0));
+                frames = route.frames();
+            }
+            from += 1;
+        }
+    }
+}
+
+/// A word in its cheapest gears, by dynamic programming over its pieces.
+fn geared(task: &Task, before: &Arc, word: &Word, after: &Arc) -> Link {
+    let mut best = [(0.0, [Arc::NONE; 3], *before); 2];
+    for (k, piece) in word.iter().enumerate() {
+        let arcs = [false, true].map(|reverse| piece.in_gear(reverse));
+        if arcs[0].travel == 0.0 {
+            continue;
+        }
+        let extend = |arc: Arc| {
+            let [a, b] = [0, 1].map(|i| best[i].0 + task.joint_cost(&best[i].2, &arc));
+            let mut arcs = best[usize::from(b < a)].1;
+            arcs[k] = arc;
+            (a.min(b) + task.cost(&arc), arcs, arc)
+        };
+        best = if matches!(piece, Piece::Line(_)) { [extend(arcs[0]); 2] } else { arcs.map(extend) };
+    }
+    let [a, b] = best.map(|(cost, arcs, last)| (cost + task.joint_cost(&last, after), arcs));
+    if b.0 < a.0 { b } else { a }
+}

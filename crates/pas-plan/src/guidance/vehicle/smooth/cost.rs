@@ -1,0 +1,151 @@
+//! What the smoother minimises, in seconds: driving, steering, nearness to obstacles and missing the goal.
+
+use super::super::plane::{Frame, Vec2};
+use super::super::route::Arc;
+use super::super::task::Task;
+use super::stages::Steering;
+
+/// The stiffness of the comfortable room, of the margin and of the goal: the push that each gives when it is
+/// wholly used up, beside the pull that shortens the route.
+const COMFORT_STIFFNESS: f64 = 4.0;
+const MARGIN_STIFFNESS: f64 = 20.0;
+const GOAL_STIFFNESS: f64 = 60.0;
+/// The share of the goal's tolerance that a route may miss it by.
+const GOAL_SHARE: f64 = 0.25;
+
+/// An obstacle near a stage: the penalty's slope and curvature by the gap, and how the gap depends on the pose.
+#[derive(Clone, Copy)]
+pub(super) struct Touch {
+    pub stage: usize,
+    pub along: f64,
+    pub normal: Vec2,
+    pub torque: f64,
+    pub slope: f64,
+    pub curvature: f64,
+}
+
+/// The obstacles near a whole route.
+#[derive(Default)]
+pub(super) struct Touches {
+    pub list: Vec<Touch>,
+    pub cost: f64,
+    /// The most by which any gap is short of half its margin.
+    pub depth: f64,
+}
+
+/// A point at which the room for a stage was measured, and that room.
+pub(super) type Bubble = Option<(Vec2, f64)>;
+
+impl Touches {
+    pub fn clear(&mut self) {
+        self.list.clear();
+        (self.cost, self.depth) = (0.0, 0.0);
+    }
+
+    /// Adds what is near stage number `stage`. Its bubble saves asking again while it stays far from everything.
+    pub fn add(&mut self, task: &Task, (stage, arc): (usize, &Arc), ends: [&Frame; 2], bubble: &mut Bubble) {
+        let (space, speed) = (&task.space, task.vehicle.speed());
+        let (soft, stiff) =
+            (COMFORT_STIFFNESS / (speed * space.comfort), MARGIN_STIFFNESS / (speed * space.margin));
+        let mut touch = |gap: f64, comfort: f64, along: f64, normal: Vec2, torque: f64| {
+            let margin = space.margin_at(ends[0].at.lerp(ends[1].at, along));
+            let (near, short) = ((comfort - gap).max(0.0), (margin - gap).max(0.0));
+            if near + short > 0.0 {
+                let curvature = soft + if short > 0.0 { stiff } else { 0.0 };
+                self.list.push(Touch {
+                    stage,
+                    along,
+                    normal,
+                    torque,
+                    slope: -soft * near - stiff * short,
+                    curvature,
+                });
+                self.cost += (soft * near * near + stiff * short * short) / 2.0;
+                self.depth = self.depth.max(margin / 2.0 - gap);
+            }
+        };
+        // The arc leaves its chord by up to a quarter of this.
+        let bulge = -(ends[0].ahead + ends[1].ahead).left() * (arc.length() * arc.turn() / 4.0);
+        let position = space.position(ends[1], arc.steer.angle);
+        let (inside, normal) = space.nearest_bound(position);
+        touch(
+            inside - bulge.norm() / 4.0,
+            3.0 * space.margin,
+            1.0,
+            normal,
+            (position - ends[1].at).cross(normal),
+        );
+
+        let reach = space.comfort + bulge.norm() / 4.0;
+        let [first, last] = ends.map(|frame| space.centre(frame));
+        let (centre, needed) = (first.lerp(last, 0.5), reach + (last - first).norm() / 2.0);
+        let moved = bubble.map_or(f64::INFINITY, |(at, _)| (centre - at).norm());
+        let mut room = bubble.map_or(0.0, |(_, room)| room);
+        if (room - needed).abs() <= moved {
+            room = space.distance(centre, 2.0 * (needed + space.radius)) - space.radius;
+            *bubble = Some((centre, room));
+        }
+        if room < needed {
+            space.contacts(ends, arc.steer.angle, reach, |contact| {
+                let (normal, along) = (Vec2::new(contact.normal[0], contact.normal[1]), contact.along);
+                touch(
+                    contact.gap + along * (1.0 - along) * normal.dot(bulge),
+                    space.comfort,
+                    along,
+                    normal,
+                    contact.torque,
+                );
+            });
+        }
+    }
+}
+
+/// The cost of steering through `angle` on a stage of this `travel`: its value, its slopes by the two, and its
+/// curvature by the angle. It is quadratic while slow, and then the time lost in waiting for it (Huber's loss).
+#[inline]
+pub(super) fn steering(task: &Task, steering: &Steering, angle: f64, travel: f64) -> [f64; 4] {
+    let (weight, time) = (task.tuning.steering, steering.at_stop + steering.per_travel * travel.abs());
+    let share = (angle * steering.per_radian / time).abs();
+    // Trailers cannot be waited for.
+    let knee = if task.vehicle.tows() { share } else { share.min(0.5 / weight) };
+    let curvature =
+        2.0 * weight * steering.per_radian.powi(2) / time * if share > knee { knee / share } else { 1.0 };
+    let by_travel = -weight * knee * knee * steering.per_travel * travel.signum();
+    [weight * time * knee * (2.0 * share - knee), curvature * angle, by_travel, curvature]
+}
+
+/// How the route's end misses the goal.
+pub(super) struct Miss {
+    pub cost: f64,
+    pub gradient: [f64; 3],
+    pub hessian: [[f64; 3]; 3],
+    pub arrives: bool,
+}
+
+/// `heading` is the goal's, with as many whole turns as the route makes.
+pub(super) fn miss(task: &Task, end: &Frame, heading: f64) -> Miss {
+    let (speed, size) = (task.vehicle.speed(), task.space.size());
+    let tolerances =
+        [task.tolerances[0].min(0.3 * size), task.tolerances[1].min(0.3 * size / task.vehicle.base)];
+    let stiffness = GOAL_STIFFNESS;
+    let weights =
+        [stiffness / (speed * tolerances[0]), stiffness * task.vehicle.base / (speed * tolerances[1])];
+    let (offset, radius) = (end.at - task.goal.frame.at, task.goal_radius.unwrap_or(0.0));
+    let errors =
+        [offset.norm() - radius, if task.goal_radius.is_some() { 0.0 } else { end.heading - heading }];
+    let (mut cost, mut arrives) = (0.0, true);
+    for i in 0..2 {
+        // A far miss counts only in proportion, or it would hide all that a long step gains.
+        let knee = errors[i].abs().min(GOAL_SHARE * tolerances[i]);
+        cost += weights[i] * knee * (errors[i].abs() - knee / 2.0);
+        arrives &= errors[i].abs() <= knee;
+    }
+    let (out, along_edge) = (offset.unit(), if radius > 0.0 { 1.0 / (speed * radius) } else { weights[0] });
+    let (pull, radial) = (out * (weights[0] * errors[0]), weights[0] - along_edge);
+    let hessian = [
+        [along_edge + radial * out.x * out.x, radial * out.x * out.y, 0.0],
+        [radial * out.x * out.y, along_edge + radial * out.y * out.y, 0.0],
+        [0.0, 0.0, if task.goal_radius.is_some() { 0.0 } else { weights[1] }],
+    ];
+    Miss { cost, gradient: [pull.x, pull.y, weights[1] * errors[1]], hessian, arrives }
+}

@@ -2,7 +2,7 @@
 //!
 //! The dynamics are written once, and the planner derives its Jacobians and SIMD rollouts from them.
 
-use pas_plan::{Body, Coordinate, Goal, Model, Obstacle, Options, Problem, Robot, Scalar, Scene, Spec, plan};
+use pas_plan::{Body, Coordinate, Goal, Integrator, Model, Obstacle, Options, Problem, Robot, Scalar, Scene, Spec, plan};
 
 struct Hovercraft {
     /// The water's speed along x, in m/s.
@@ -11,6 +11,8 @@ struct Hovercraft {
 
 // Six state components and two action components.
 impl Robot<6, 2> for Hovercraft {
+    const INTEGRATOR: Integrator = Integrator::Rk4;
+
     fn spec(&self) -> Spec {
         let states = [
             Coordinate::position("x"),
@@ -32,6 +34,11 @@ impl Robot<6, 2> for Hovercraft {
         let ax = thrust * cos - (vx - self.current) * 0.5;
         let ay = thrust * sin - vy * 0.5;
         [vx, vy, turn_rate, ax, ay, (right - left) * 2.0 - turn_rate]
+    }
+
+    // Each value must be at most 0.
+    fn constraints<S: Scalar>(&self, _: [S; 6], [left, right]: [S; 2]) -> Vec<(&str, S)> {
+        vec![("the battery's power", left * left + right * right - 1.5)]
     }
 }
 

@@ -13,7 +13,7 @@ mod sets;
 mod verify;
 
 pub use options::{Cancel, Objective, Options, PaperSettings, Preset, Progress, Stop, Waypoints};
-pub use pas_dyn::{Body, Coordinate, Model, Pose, Robot, Scalar, Spec, Trajectory, robots};
+pub use pas_dyn::{Body, Coordinate, Corners, Integrator, Model, Pose, Robot, Scalar, Spec, Trajectory, robots};
 pub use pas_param::scene::{Cell, Map, MapError};
 pub use pas_param::{Lqr, Obstacle, Scene};
 pub use pas_solve::Solver;
@@ -29,4 +29,4 @@ pub use sets::{
     ComposedSet, Export, Motion, NotInSet, PlanSet, Point, QueryError, Reachable, ReuseError, SavedSet,
     Workspace,
 };
-pub use verify::{CheckOptions, Fault, Tracker, check, check_with};
+pub use verify::{CheckOptions, Fault, IntegrationError, Tracker, check, check_with, integration_error};

@@ -1,5 +1,6 @@
 //! A checked robot, with its type erased.
 
+mod batches;
 mod described;
 mod footprint;
 mod scaled;

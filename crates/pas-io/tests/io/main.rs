@@ -4,6 +4,7 @@ mod bench;
 mod chart;
 mod fuzz;
 mod guess;
+mod model;
 mod output;
 mod plot;
 mod problem;

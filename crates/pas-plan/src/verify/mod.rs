@@ -3,9 +3,11 @@
 mod check;
 mod fault;
 mod gate;
+mod integration;
 mod tracking;
 
 pub use check::{CheckOptions, check, check_with};
 pub use fault::Fault;
 pub(crate) use gate::{accepted, keeps_limits, needs_feedback, verified};
+pub use integration::{IntegrationError, integration_error};
 pub use tracking::Tracker;

@@ -62,7 +62,7 @@ impl Tracker {
 }
 
 /// Adds to `action` the first of `gains` times the error of `state`, and clamps it.
-fn correct(model: &Model, gains: &[f64], [state, planned]: [&[f64]; 2], action: &mut [f64]) {
+pub(super) fn correct(model: &Model, gains: &[f64], [state, planned]: [&[f64]; 2], action: &mut [f64]) {
     let mut error = [0.0; MAX_COMPONENTS];
     model.difference(state, planned, &mut error);
     for ((action, row), bounds) in

@@ -23,6 +23,10 @@ impl RobotSource {
     pub fn new(model: &Model) -> Result<Self, TrustError> {
         let program = model.trace();
         let mut constants = Vec::new();
+        // The operations that are not inputs are numbered from 0.
+        let numbers: Vec<_> = (program.ops.iter())
+            .scan(0, |count, op| Some(std::mem::replace(count, *count + usize::from(!is_input(op)))))
+            .collect();
         let mut value = |index: usize| match program.ops[index] {
             Op::State(i) => format!("x[{i}]"),
             Op::Action(j) => format!("u[{j}]"),
@@ -31,7 +35,7 @@ impl RobotSource {
                 constants.push(constant);
                 format!("c[{}]", constants.len() - 1)
             }
-            _ => format!("v{}", program.ops[..index].iter().filter(|op| !is_input(op)).count()),
+            _ => format!("v{}", numbers[index]),
         };
         let mut body = String::new();
         for (index, op) in program.ops.iter().enumerate().filter(|(_, op)| !is_input(op)) {
@@ -68,6 +72,11 @@ fn expression(op: Op, value: &mut impl FnMut(usize) -> String) -> Result<String,
         Op::Sqrt(a) => format!("sqrt({})", value(a)),
         Op::Exp(a) => format!("exp({})", value(a)),
         Op::Atan(a) => format!("atan({})", value(a)),
+        Op::Ln(a) => format!("log({})", value(a)),
+        Op::Atan2(y, x) => format!("atan2({}, {})", value(y), value(x)),
+        Op::Pow(a, b) => format!("pow({}, {})", value(a), value(b)),
+        Op::Round(a) => format!("rint({})", value(a)),
+        Op::IfLess(a, b, c, d) => format!("{} < {} ? {} : {}", value(a), value(b), value(c), value(d)),
         _ => return Err(TrustError::Cuda(format!("{op:?} has no CUDA form; update pas-trust"))),
     })
 }

@@ -94,6 +94,31 @@ fn a_users_robot_is_compiled_and_matches_the_processor() {
 }
 
 #[test]
+#[ignore = "needs NVRTC, and a GPU or the stand-in driver: cargo xtask test-cuda"]
+fn a_model_files_robot_is_compiled_and_matches_the_processor() {
+    use pas_dyn::description::{Description, Variable};
+    let variable = |name: &str| Variable { name: name.into(), kind: pas_dyn::Kind::Plain, min: Some("-4".into()), max: Some("4".into()) };
+    let rates = [("x", "atan2(v, 2 + x^2) + log(2 + v^2)"), ("v", "where(x < 9, push, 0) - (1 + v^2)^0.3")];
+    let description = Description {
+        name: "described".into(),
+        dt: 0.05,
+        integrator: pas_dyn::Integrator::Rk4,
+        substeps: 2,
+        parameters: Vec::new(),
+        states: vec![variable("x"), variable("v")],
+        actions: vec![variable("push")],
+        definitions: Vec::new(),
+        systems: Vec::new(),
+        dynamics: rates.map(|(name, rate)| (name.into(), rate.into())).into(),
+        constraints: Vec::new(),
+        bodies: Vec::new(),
+    };
+    let (cuda, model) = (Backend::cuda().unwrap(), Model::described(description, &[]).unwrap());
+    compare_zeta(&cuda, &model);
+    compare_rollouts(&cuda, &model);
+}
+
+#[test]
 #[ignore = "needs a GPU or the stand-in driver: cargo xtask test-cuda"]
 fn a_start_that_is_not_finite_spoils_the_same_states() {
     let model = robots::build("cartpole", &[]).unwrap();

@@ -78,6 +78,11 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             stats.elapsed,
             stats.expansions
         ));
+        let gains = solution.needs_feedback().then(|| solution.gains()).transpose()?;
+        let estimate = pas_plan::integration_error(&problem, solution.trajectory(), gains.as_deref())?;
+        if !estimate.faults.is_empty() {
+            say(format_args!("warning: {estimate}"));
+        }
     }
     Ok(Status::Success)
 }

@@ -2,7 +2,9 @@
 //!
 //! The dynamics are written once, and the planner derives its Jacobians and SIMD rollouts from them.
 
-use pas_plan::{Body, Coordinate, Goal, Integrator, Model, Obstacle, Options, Problem, Robot, Scalar, Scene, Spec, plan};
+use pas_plan::{
+    Body, Coordinate, Goal, Integrator, Model, Obstacle, Options, Problem, Robot, Scalar, Scene, Spec, plan,
+};
 
 struct Hovercraft {
     /// The water's speed along x, in m/s.

@@ -13,7 +13,9 @@ mod sets;
 mod verify;
 
 pub use options::{Cancel, Objective, Options, PaperSettings, Preset, Progress, Stop, Waypoints};
-pub use pas_dyn::{Body, Coordinate, Corners, Integrator, Model, Pose, Robot, Scalar, Spec, Trajectory, robots};
+pub use pas_dyn::{
+    Body, Coordinate, Corners, Integrator, Model, Pose, Robot, Scalar, Spec, Trajectory, robots,
+};
 pub use pas_param::scene::{Cell, Map, MapError};
 pub use pas_param::{Lqr, Obstacle, Scene};
 pub use pas_solve::Solver;

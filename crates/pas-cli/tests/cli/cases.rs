@@ -59,3 +59,12 @@ fn bad_problems_are_refused_with_the_words_they_list() {
         assert_eq!(folder.read("plan.yaml"), "old");
     });
 }
+
+#[test]
+fn a_plan_that_rests_on_its_integrators_error_gets_a_warning() {
+    let (folder, pendulum) = (Folder::new(), include_str!("../../../../benches/problems/pendulum.yaml"));
+    folder.write("rk4.yaml", pendulum);
+    folder.write("euler.yaml", &pendulum.replace("      dt:", "      integrator: euler\n      dt:"));
+    assert!(!folder.pas("plan rk4.yaml --out plan.yaml").is(0, &[]).err.contains("warning"));
+    folder.pas("plan euler.yaml --out plan.yaml").is(0, &["warning", "from the goal", "integrator: rk4"]);
+}

@@ -9,7 +9,10 @@ use crate::described::robot;
 use crate::slope;
 
 fn compile(text: &str) -> Result<Model, ModelError> {
-    Model::described(Description { dt: 1.0, integrator: Integrator::Euler, ..robot(&[("v", text)], &["a"]) }, &[])
+    Model::described(
+        Description { dt: 1.0, integrator: Integrator::Euler, ..robot(&[("v", text)], &["a"]) },
+        &[],
+    )
 }
 
 fn value(model: &Model, [v, a]: [f64; 2]) -> f64 {
@@ -54,14 +57,20 @@ fn terms() -> impl Strategy<Value = Term> {
                 10 => Term(format!("sqrt{grown}"), (1.0 + y * y).sqrt(), 4),
                 11 => Term(format!("atan2({}, {grown})", a.0), x.atan2(1.0 + y * y), 4),
                 12 => Term(format!("max({}, {}, {})", a.0, b.0, c.0), x.max(y).max(c.1), 4),
-                _ => Term(format!("where({} >= 0.123, {}, {})", a.0, b.0, c.0), if x >= 0.123 { y } else { c.1 }, 4),
+                _ => Term(
+                    format!("where({} >= 0.123, {}, {})", a.0, b.0, c.0),
+                    if x >= 0.123 { y } else { c.1 },
+                    4,
+                ),
             }
         })
     })
 }
 
-const WORDS: [&str; 24] =
-    ["v", "a", "pi", "é", "1", "2.5e", "1e999", ".", "+", "-", "*", "/", "^", "**", "(", ")", ",", "<", ">=", "=", " ", "min(", "where(", "\u{1b}"];
+const WORDS: [&str; 24] = [
+    "v", "a", "pi", "é", "1", "2.5e", "1e999", ".", "+", "-", "*", "/", "^", "**", "(", ")", ",", "<", ">=",
+    "=", " ", "min(", "where(", "\u{1b}",
+];
 
 proptest! {
     #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
@@ -102,7 +111,10 @@ fn operators_bind_as_in_mathematics() {
         ("v * -a", 6.0),
         ("−.5e1 + 1.", -4.0),
         ("cos(pi) * min(v, a, 0)", 2.0),
-        ("where(v <= 3, 1, 2) + where(v < 3, 10, 20) + where(v >= 3, 100, 200) + where(v > 3, 1e3, 2e3)", 2121.0),
+        (
+            "where(v <= 3, 1, 2) + where(v < 3, 10, 20) + where(v >= 3, 100, 200) + where(v > 3, 1e3, 2e3)",
+            2121.0,
+        ),
     ] {
         assert!((value(&compile(text).unwrap(), [3.0, -2.0]) - wanted).abs() < 1e-12, "{text}");
     }

@@ -25,8 +25,10 @@ impl Robot<26, 1> for Wide {
     }
 
     fn derivative<S: Scalar>(&self, x: [S; 26], [u]: [S; 1]) -> [S; 26] {
-        let mut rates: [S; 26] = from_fn(|i| x[(i + 1) % 26].atan() * u.tanh() + (x[i].abs() + 1.0).sqrt().min(u.exp()));
-        rates[0] = (u * 0.5).asin() + (u * 0.3).acos() * u.sinh() / u.cosh() + x[1].powi(-2).min(x[1].powi(3));
+        let mut rates: [S; 26] =
+            from_fn(|i| x[(i + 1) % 26].atan() * u.tanh() + (x[i].abs() + 1.0).sqrt().min(u.exp()));
+        rates[0] =
+            (u * 0.5).asin() + (u * 0.3).acos() * u.sinh() / u.cosh() + x[1].powi(-2).min(x[1].powi(3));
         rates[1] = x[2].if_less(x[3], (u + 2.0).ln(), (u + 2.0).powf(x[4] * 0.1)) + x[5].atan2(u + 2.0);
         rates
     }
@@ -70,7 +72,9 @@ fn jacobians_match_differences(model: &Model, x: &[f64], u: &[f64]) {
     for body in 0..model.spec().bodies.len() {
         let flat = |pose: Pose| [&pose.position[..], &[pose.heading], &pose.half_axis].concat();
         let pose = |x: &[f64]| flat(model.pose(x, body));
-        for (got, wanted) in flat(model.pose_jacobian_with_axis(x, body, &mut by_state)).into_iter().zip(pose(x)) {
+        for (got, wanted) in
+            flat(model.pose_jacobian_with_axis(x, body, &mut by_state)).into_iter().zip(pose(x))
+        {
             assert_close(model, got, wanted, 1e-14);
         }
         for j in 0..nx {
@@ -91,7 +95,8 @@ fn constraints_and_cost_match_differences(model: &Model, x: &[f64], u: &[f64]) {
         model.constraint_values(&z[..nx], &z[nx..], &mut values[..count]);
         values
     };
-    let (z, mut found, mut jacobian) = ([x, u].concat(), vec![0.0; count + 1], vec![0.0; (count + 1) * columns]);
+    let (z, mut found, mut jacobian) =
+        ([x, u].concat(), vec![0.0; count + 1], vec![0.0; (count + 1) * columns]);
     model.constraint_jacobian(x, u, &mut found, &mut jacobian);
     found[count] = model.running_cost_gradient(x, u, &mut jacobian[count * columns..]);
     found.iter().zip(values(&z)).for_each(|(&got, wanted)| assert_close(model, got, wanted, 1e-13));
@@ -116,9 +121,13 @@ fn held_steps_match_scalars(model: &Model, x: &[f64], u: &[f64]) {
         next
     };
     for j in [0, nx - 1, nx, z.len() - 1] {
-        slope(&z, j, hold).into_iter().enumerate().for_each(|(i, wanted)| assert_close(model, columns(i)[j], wanted, 1e-5));
+        slope(&z, j, hold)
+            .into_iter()
+            .enumerate()
+            .for_each(|(i, wanted)| assert_close(model, columns(i)[j], wanted, 1e-5));
     }
-    let factors: Vec<_> = (0..jacobian.len()).map(|i| Chunk(from_fn(|lane| 1.0 + (i + lane) as f32 % 3.0))).collect();
+    let factors: Vec<_> =
+        (0..jacobian.len()).map(|i| Chunk(from_fn(|lane| 1.0 + (i + lane) as f32 % 3.0))).collect();
     let mut scaled = vec![Chunk::default(); jacobian.len()];
     model.linearize_scaled((x, u), (model.dt(), 2), &factors, &mut linearized, &mut scaled);
     assert_eq!(held, linearized);
@@ -150,11 +159,15 @@ fn lanes_match_scalars(model: &Model, states: &[Vec<f64>], actions: &[Vec<f64>])
     }
 
     let (x, u) = (singles(states), singles(actions));
-    let (mut lanes, mut values) = (vec![F32s::default(); model.constraints().len()], vec![0.0; model.constraints().len()]);
+    let (mut lanes, mut values) =
+        (vec![F32s::default(); model.constraints().len()], vec![0.0; model.constraints().len()]);
     model.constraint_lanes(&x, &u, &mut lanes);
     for lane in 0..F32s::LANES {
         model.constraint_values(&states[lane], &actions[lane], &mut values);
-        lanes.iter().zip(&values).for_each(|(got, &wanted)| assert_close(model, got.0[lane].into(), wanted, 1e-4));
+        lanes
+            .iter()
+            .zip(&values)
+            .for_each(|(got, &wanted)| assert_close(model, got.0[lane].into(), wanted, 1e-4));
     }
     for (body, shape) in model.spec().bodies.iter().enumerate() {
         let (mut poses, mut axes) = ([[F32s::default(); 5]; 2], [[F32s::default(); 3]; 2]);
@@ -163,7 +176,8 @@ fn lanes_match_scalars(model: &Model, states: &[Vec<f64>], actions: &[Vec<f64>])
         let parts = if shape.half_extents() == [0.0; 2] { 6 } else { 8 };
         for (at, x) in states.iter().enumerate() {
             let (pose, block) = (model.pose(x, body), at / F32s::LANES);
-            let wanted = [&pose.half_axis[..], &pose.position, &[pose.heading.cos(), pose.heading.sin()]].concat();
+            let wanted =
+                [&pose.half_axis[..], &pose.position, &[pose.heading.cos(), pose.heading.sin()]].concat();
             for (got, wanted) in axes[block].iter().chain(&poses[block]).zip(wanted).take(parts) {
                 assert_close(model, got.0[at % F32s::LANES].into(), wanted, 1e-4);
             }
@@ -183,7 +197,9 @@ fn rollouts_match_scalars(model: &Model, start: &[f64], actions: &[Vec<f64>]) {
     for (at, u) in actions.iter().enumerate() {
         let mut wanted = start.to_vec();
         for scale in [1.0, 0.75, 0.5] {
-            let pull = |j: usize| (0..nx).map(|i| f64::from(batch.gain[j * nx + i]) * (wanted[i] - start[i])).sum::<f64>();
+            let pull = |j: usize| {
+                (0..nx).map(|i| f64::from(batch.gain[j * nx + i]) * (wanted[i] - start[i])).sum::<f64>()
+            };
             let bounds = model.spec().actions.iter().enumerate();
             let held: Vec<_> = bounds.map(|(j, c)| (u[j] * scale - pull(j)).clamp(c.min, c.max)).collect();
             wanted = step(model, &step(model, &wanted, &held), &held);

@@ -47,10 +47,14 @@ fn rk4_in_substeps_follows_the_closed_form_and_keeps_a_quaternion_whole() {
 #[test]
 fn the_vehicles_steps_are_the_classical_rk4() {
     for name in ["ackermann", "differential_drive"] {
-        let (model, x, u) = (robots::build(name, &[("dt", 0.4)]).unwrap(), [1.0, 2.0, 40.0, -1.5, 0.4], [0.7, -0.5]);
+        let (model, x, u) =
+            (robots::build(name, &[("dt", 0.4)]).unwrap(), [1.0, 2.0, 40.0, -1.5, 0.4], [0.7, -0.5]);
         let mut wanted = [0.0; 5];
         model.fine_step(&x, &u, 1, &mut wanted);
-        step(&model, &x, &u).into_iter().zip(wanted).for_each(|(got, wanted)| assert_close(&model, got, wanted, 1e-14));
+        step(&model, &x, &u)
+            .into_iter()
+            .zip(wanted)
+            .for_each(|(got, wanted)| assert_close(&model, got, wanted, 1e-14));
     }
 }
 
@@ -59,7 +63,11 @@ fn constraints_become_smooth_rows() {
     let rows = |model: &Model, x: &[f64], u: &[f64]| {
         let mut values = vec![0.0; model.constraints().len()];
         model.constraint_values(x, u, &mut values);
-        values.iter().zip(model.constraints()).map(|(g, row)| ((g * 1e3).round() / 1e3, row.uses_action)).collect::<Vec<_>>()
+        values
+            .iter()
+            .zip(model.constraints())
+            .map(|(g, row)| ((g * 1e3).round() / 1e3, row.uses_action))
+            .collect::<Vec<_>>()
     };
     let spinner = rows(&Model::new(Spinner).unwrap(), &[2.0, 0.0, 0.0, 0.0, 1.0], &[-2.0]);
     assert_eq!(spinner, [(-7.0, true), (1.0, true), (-2.0, false)]);
@@ -82,7 +90,10 @@ fn a_footprint_replaces_the_first_body_alone() {
         assert_eq!(model.pose(&x, number), Pose::planar(1.0, 2.0, 0.5));
     }
     assert_eq!(area, 3.0);
-    assert_eq!(model.with_radius(0.3).unwrap().spec().bodies, [Body::Ball { radius: 0.3 }, car.spec().bodies[1]]);
+    assert_eq!(
+        model.with_radius(0.3).unwrap().spec().bodies,
+        [Body::Ball { radius: 0.3 }, car.spec().bodies[1]]
+    );
 
     assert!(Corners::new(&notched).is_err());
     assert!(car.clone().with_radius(-1.0).is_err());

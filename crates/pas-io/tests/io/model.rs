@@ -49,7 +49,8 @@ fn read_beside(problem: &str, model: &str) -> Result<pas_plan::Problem, String> 
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir(folder.path().join("robots")).unwrap();
     fs::write(folder.path().join("robots/crane.yaml"), model).unwrap();
-    read_problem(&Input::new("problem", problem).with_folder(folder.path())).map_err(|error| error.to_string())
+    read_problem(&Input::new("problem", problem).with_folder(folder.path()))
+        .map_err(|error| error.to_string())
 }
 
 fn behaviour(model: &Model) -> Vec<f64> {
@@ -63,9 +64,14 @@ fn behaviour(model: &Model) -> Vec<f64> {
 fn a_model_file_is_found_beside_its_problem_and_takes_its_parameters() {
     let problem = read_beside(PROBLEM, MODEL).unwrap();
     let (model, x) = (problem.model(), [1.0, 0.5, 0.0, 0.0]);
-    assert_eq!((model.dt(), model.spec().states[2].max, model.spec().workspace_dims()), (0.05, f64::INFINITY, 2));
+    assert_eq!(
+        (model.dt(), model.spec().states[2].max, model.spec().workspace_dims()),
+        (0.05, f64::INFINITY, 2)
+    );
     let [load_x, load_y, _] = model.pose(&x, 0).position;
-    assert!((load_x - 1.0 - 2.0 * 0.5_f64.sin()).abs() < 1e-15 && (load_y + 2.0 * 0.5_f64.cos()).abs() < 1e-15);
+    assert!(
+        (load_x - 1.0 - 2.0 * 0.5_f64.sin()).abs() < 1e-15 && (load_y + 2.0 * 0.5_f64.cos()).abs() < 1e-15
+    );
     assert!((model.running_cost(&x, &[0.0]) - 0.4 * 0.5_f64.sin().powi(2)).abs() < 1e-15);
     // A model file's box does not turn unless it says so.
     assert_eq!(model.pose(&x, 2).heading, 0.0);
@@ -92,7 +98,9 @@ fn a_built_in_robot_keeps_its_footprint_and_cost() {
     let text = "environment: {min: [0, 0], max: [4, 4]}\nrobots:\n- {type: differential_drive, start: [1, 1, 0, 0, 0], \
                 goal: [2, 1, 0, 0, 0], running_cost: (a / max_acc)^2, footprint: '[ [0.2, 0.1], [-0.2, 0.1], [0, -0.3] ]'}";
     let problem = read(problem_json(&read(text).unwrap())).unwrap();
-    assert!(matches!(problem.model().spec().bodies[..], [Body::Polygon { corners }] if corners.contains(&[0.0, -0.3])));
+    assert!(
+        matches!(problem.model().spec().bodies[..], [Body::Polygon { corners }] if corners.contains(&[0.0, -0.3]))
+    );
     assert_eq!(problem.model().running_cost(problem.start(), &[0.5, 0.0]), 0.25);
     assert_eq!(model_yaml(problem.model()), None);
 }
@@ -100,7 +108,12 @@ fn a_built_in_robot_keeps_its_footprint_and_cost() {
 #[test]
 fn a_fault_in_a_model_names_its_file_line_key_and_place() {
     for (from, to, line, words) in [
-        ("rope * sin", "rpoe * sin", 13, "let.load_x is `x + rpoe * sin(swing)`; at character 5, the name `rpoe` is unknown; did you mean `rope`?"),
+        (
+            "rope * sin",
+            "rpoe * sin",
+            13,
+            "let.load_x is `x + rpoe * sin(swing)`; at character 5, the name `rpoe` is unknown; did you mean `rope`?",
+        ),
         ("rope * sin", "rope * sine", 13, "`sine` is no function; did you mean `sin`?"),
         ("rope * sin", "rope sin", 13, "at character 10, expected an operator such as `*`, but found `sin`"),
         ("x + rope", "back\n  back: load_x + rope", 13, "load_x → back → load_x"),
@@ -150,7 +163,12 @@ fn a_fault_in_the_use_of_a_model_names_the_problems_line() {
     ] {
         fault(&PROBLEM.replacen(from, to, 1), MODEL, line, words);
     }
-    fault(PROBLEM, &MODEL.replace("[[rope]]", "[[v - 1]]"), 6, "solve[0].matrix is not positive definite there");
+    fault(
+        PROBLEM,
+        &MODEL.replace("[[rope]]", "[[v - 1]]"),
+        6,
+        "solve[0].matrix is not positive definite there",
+    );
     fault(PROBLEM, &MODEL.replace("v: a", "v: a + log(v)"), 6, "the derivative of v is not finite");
 }
 

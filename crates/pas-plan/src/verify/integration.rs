@@ -31,8 +31,12 @@ impl fmt::Display for IntegrationError {
         write!(f, "the continuous dynamics stray up to {:.2e} from this plan", self.drift)?;
         for fault in &self.faults {
             match fault {
-                Fault::MissedGoal { error, tolerance } => write!(f, ", and end {error:.2e} from the goal (tolerance {tolerance})"),
-                Fault::Collision { step, depth, .. } => write!(f, ", and go {depth:.2e} into the margin in step {step}"),
+                Fault::MissedGoal { error, tolerance } => {
+                    write!(f, ", and end {error:.2e} from the goal (tolerance {tolerance})")
+                }
+                Fault::Collision { step, depth, .. } => {
+                    write!(f, ", and go {depth:.2e} into the margin in step {step}")
+                }
                 _ => write!(f, ", and do not stay finite"),
             }?;
         }
@@ -45,7 +49,11 @@ impl fmt::Display for IntegrationError {
 ///
 /// # Errors
 /// If the plan or the gains are another robot's.
-pub fn integration_error(problem: &Problem, plan: &Trajectory, gains: Option<&[f64]>) -> Result<IntegrationError, InputError> {
+pub fn integration_error(
+    problem: &Problem,
+    plan: &Trajectory,
+    gains: Option<&[f64]>,
+) -> Result<IntegrationError, InputError> {
     let model = problem.model();
     let (nx, nu, (states, actions)) = (model.states(), model.actions(), plan.as_flat());
     let sizes = [plan.end().len(), actions.len(), gains.map_or(plan.len() * nu * nx, <[f64]>::len)];
@@ -67,7 +75,8 @@ pub fn integration_error(problem: &Problem, plan: &Trajectory, gains: Option<&[f
     if !finite(&states) {
         return Ok(IntegrationError { drift, faults: vec![Fault::NotFinite], remedy });
     }
-    let (real, scene) = (Trajectory::new(model, states, actions).expect("the sizes are the plan's"), problem.scene());
+    let (real, scene) =
+        (Trajectory::new(model, states, actions).expect("the sizes are the plan's"), problem.scene());
     let slack = (SLACK * scene.margin()).max(LEAST_SLACK * scene.extent()).max(TOLERANCE);
     let faults = faults(problem, &real, slack.into()).filter(|fault| match fault {
         Fault::MissedGoal { error, tolerance } => *error > (1.0 + SLACK) * tolerance,
@@ -101,7 +110,9 @@ mod tests {
             let model = robots::build("double_integrator", &[]).unwrap();
             let plan = Trajectory::replay(&model, &[0.0; 4], [2.0, 0.0].repeat(10)).unwrap();
             let scene = Scene::new(&[-5.0; 2], &[5.0; 2], 0.0, obstacles).unwrap();
-            let problem = Problem::new(model, scene, &[0.0; 4], Goal::new(plan.end()).with_tolerance(tolerance)).unwrap();
+            let problem =
+                Problem::new(model, scene, &[0.0; 4], Goal::new(plan.end()).with_tolerance(tolerance))
+                    .unwrap();
             assert_eq!(check(&problem, &plan, TOLERANCE).unwrap(), []);
             assert!(integration_error(&problem, &plan, Some(&[0.0])).is_err());
             integration_error(&problem, &plan, None).unwrap()

@@ -97,7 +97,12 @@ fn a_users_robot_is_compiled_and_matches_the_processor() {
 #[ignore = "needs NVRTC, and a GPU or the stand-in driver: cargo xtask test-cuda"]
 fn a_model_files_robot_is_compiled_and_matches_the_processor() {
     use pas_dyn::description::{Description, Variable};
-    let variable = |name: &str| Variable { name: name.into(), kind: pas_dyn::Kind::Plain, min: Some("-4".into()), max: Some("4".into()) };
+    let variable = |name: &str| Variable {
+        name: name.into(),
+        kind: pas_dyn::Kind::Plain,
+        min: Some("-4".into()),
+        max: Some("4".into()),
+    };
     let rates = [("x", "atan2(v, 2 + x^2) + log(2 + v^2)"), ("v", "where(x < 9, push, 0) - (1 + v^2)^0.3")];
     let description = Description {
         name: "described".into(),

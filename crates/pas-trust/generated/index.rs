@@ -11,4 +11,6 @@
     include_str!("quad3d_v0.ptx"),
     include_str!("quad3d_omplapp.ptx"),
     include_str!("integrator1_2d_v0.ptx"),
+    include_str!("ackermann.ptx"),
+    include_str!("differential_drive.ptx"),
 ]

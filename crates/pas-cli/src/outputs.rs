@@ -17,7 +17,7 @@ pub struct Outputs {
     out: Option<PathBuf>,
     /// Add the feedback gains that hold the robot on the plan to the solution
     #[arg(long)]
-    gains: bool,
+    pub gains: bool,
     /// Write the plan as a table of time, state and action
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,

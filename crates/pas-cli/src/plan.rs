@@ -78,7 +78,8 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             stats.elapsed,
             stats.expansions
         ));
-        let gains = solution.needs_feedback().then(|| solution.gains()).transpose()?;
+        let is_tracked = arguments.outputs.gains || solution.needs_feedback();
+        let gains = is_tracked.then(|| solution.gains()).transpose()?;
         let estimate = pas_plan::integration_error(&problem, solution.trajectory(), gains.as_deref())?;
         if !estimate.faults.is_empty() {
             say(format_args!("warning: {estimate}"));

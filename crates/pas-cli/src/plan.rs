@@ -114,6 +114,7 @@ fn advice(failure: &NotFound, problem: &Problem) -> String {
     let remedy = match failure.stop {
         Stop::Timeout => " If a plan exists, a longer --timeout may find it.",
         Stop::Expansions => " If a plan exists, another --seed or --preset fast may find it.",
+        Stop::Unreachable => " Obstacles close every way between them that the robot fits through.",
         _ => "",
     };
     let (from_start, tolerance) = (problem.goal_error(problem.start()), problem.goal().tolerance);

@@ -9,6 +9,7 @@ mod query;
 mod signals;
 #[cfg(target_os = "linux")]
 mod system;
+mod worlds;
 
 use std::fs;
 use std::path::PathBuf;
@@ -28,7 +29,7 @@ robots:
     goal: [9, 9, 0, 0]
 ";
 
-/// A scratch folder that holds `problem.yaml` and `sealed.yaml`, which has no plan.
+/// A scratch folder that holds `problem.yaml` and `sealed.yaml`, which has no plan and no proof of that.
 struct Folder(TempDir);
 
 struct Outcome {
@@ -41,7 +42,7 @@ impl Folder {
     fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
         folder.write("problem.yaml", PROBLEM);
-        folder.write("sealed.yaml", include_str!("../cases/no-plan/sealed_goal.yaml"));
+        folder.write("sealed.yaml", include_str!("../cases/no-plan/thin_wall_without_a_gap.yaml"));
         folder
     }
 

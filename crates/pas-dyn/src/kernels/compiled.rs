@@ -16,6 +16,7 @@ pub(crate) struct Compiled<R, const NX: usize, const NU: usize> {
     spec: Spec,
     /// The state components that make the default pose: x, y, z and the heading.
     placed_by: [Option<usize>; 4],
+    pose_programs: Vec<Option<Program>>,
     quaternion: Option<usize>,
 }
 
@@ -51,9 +52,19 @@ macro_rules! array {
 
 impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Compiled<R, NX, NU> {
     pub fn new(robot: R, spec: Spec) -> Self {
+        let pose_program = |body: usize| {
+            let parts = || {
+                robot
+                    .place(std::array::from_fn(Traced::state), body)
+                    .map_or(Vec::new(), |pose| pose.parts().into())
+            };
+            Some(trace::record(parts)).filter(|program| !program.outputs.is_empty())
+        };
+        let pose_programs = (0..spec.bodies.len()).map(pose_program).collect();
         let position = |axis| (axis < spec.positions()).then_some(axis);
         let heading = spec.states.iter().position(|c| c.kind == Kind::Angle);
         Self {
+            pose_programs,
             placed_by: [position(0), position(1), position(2), heading],
             quaternion: spec.quaternion(),
             robot,
@@ -222,6 +233,10 @@ impl<R: Robot<NX, NU>, const NX: usize, const NU: usize> Kernels for Compiled<R,
 
     fn pose(&self, x: &[f64], body: usize) -> Pose {
         self.place(array!(NX, |i| x[i]), body)
+    }
+
+    fn pose_program(&self, body: usize) -> Option<&Program> {
+        self.pose_programs.get(body)?.as_ref()
     }
 
     fn is_centred(&self, body: usize) -> bool {

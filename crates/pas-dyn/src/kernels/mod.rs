@@ -35,6 +35,8 @@ pub(crate) trait Kernels: Send + Sync {
     fn roll_out(&self, batch: &mut Rollouts);
     fn pose(&self, x: &[f64], body: usize) -> Pose;
     fn is_centred(&self, body: usize) -> bool;
+    /// The seven parts of the pose, unless it is centred.
+    fn pose_program(&self, body: usize) -> Option<&Program>;
     fn pose_jacobian(&self, x: &[f64], body: usize, rows: usize, jacobian: &mut [f64]) -> Pose;
     fn pose_lanes(&self, states: &[F32s], body: usize, turns: bool, poses: &mut [[F32s; 5]]);
     fn half_axis_lanes(&self, states: &[F32s], body: usize, axes: &mut [[F32s; 3]]);

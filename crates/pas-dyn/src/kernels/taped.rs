@@ -63,6 +63,7 @@ impl Step<Kernel> {
 }
 
 struct Placement {
+    parts: Program,
     pose: Kernel,
     /// With four rows of the Jacobian, and with all seven.
     jacobians: [Kernel; 2],
@@ -80,6 +81,7 @@ impl Placement {
         });
         let in_lanes = |outputs| on_lanes(&lanes.select(outputs), Precision::Single);
         Self {
+            parts: parts.clone(),
             pose: on_numbers(parts, 7, Rounding::Portable),
             jacobians: [4, 7]
                 .map(|rows| on_numbers(&jacobian.select(0..7 + rows * states), 7, Rounding::Fused)),
@@ -289,6 +291,10 @@ impl Kernels for Taped {
         let mut parts = [0.0; 7];
         self.placement(body).pose.evaluate(x, &[], &mut parts);
         Pose::from_parts(parts)
+    }
+
+    fn pose_program(&self, body: usize) -> Option<&Program> {
+        Some(&self.placements.get(body)?.as_ref()?.parts)
     }
 
     fn is_centred(&self, body: usize) -> bool {

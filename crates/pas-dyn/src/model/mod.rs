@@ -201,6 +201,13 @@ impl Model {
         self.kernels.is_centred(self.placement(body))
     }
 
+    /// Bounds on how the pose bends: its x, y, z, heading and half axis. `None` for a centred body, whose pose
+    /// does not.
+    #[doc(hidden)]
+    pub fn pose_chords(&self, body: usize) -> Option<crate::trace::Chords<'_>> {
+        self.kernels.pose_program(self.placement(body)).map(crate::trace::Chords::new)
+    }
+
     /// The pose, and in `jacobian` four rows of derivatives by the state: x, y, z and the heading.
     #[inline]
     pub fn pose_jacobian(&self, x: &[f64], body: usize, jacobian: &mut [f64]) -> Pose {

@@ -7,6 +7,7 @@ use super::index::{Extent, Index};
 use crate::shape::vector::{Vector, max, min, minus, plus, scaled};
 use crate::shape::{Bounds, Part};
 
+#[inline(always)]
 fn extent(bounds: Bounds, span: [f64; 2]) -> Extent {
     let Bounds { low, high } = bounds;
     [[low[0], high[0]], [low[1], high[1]], [low[2], high[2]], span]

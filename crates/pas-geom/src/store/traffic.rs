@@ -23,8 +23,8 @@ pub struct Track {
 }
 
 impl Track {
-    /// `places` must not be empty. During each step, the true body is within that step's entry of `strays`,
-    /// times 4 s (1 − s), of the even [`Motion`](crate::Motion). Missing entries are zero.
+    /// `places` must not be empty. During each step, the true body is within that step's entry of `strays` of
+    /// the even [`Motion`](crate::Motion). Missing entries are zero.
     pub fn new(shape: Shape, places: Vec<Place>, strays: Vec<f64>) -> Self {
         assert!(!places.is_empty(), "a track has at least one place");
         let part = match shape.form {

@@ -1,5 +1,6 @@
 //! One moving body against one still part: their contacts, and bounds on their distance.
 
+mod rectangle;
 mod segment;
 
 use crate::shape::vector::{
@@ -103,21 +104,21 @@ impl Sweep<'_> {
     #[inline(always)]
     pub fn contacts(&self, part: &Part, reach: f64, mut visit: impl FnMut(Touch)) {
         let rounding = part.radius + self.shape.radius;
-        let mut report = |touch: Touch| {
-            if touch.gap - rounding < reach {
-                visit(Touch { gap: touch.gap - rounding, ..touch });
-            }
+        let touches = if self.shape.form == Form::Ball {
+            let Some(near) =
+                segment::nearest(minus(self.from.center, part.center), self.shift(), part, reach + rounding)
+            else {
+                return;
+            };
+            [Touch { gap: near.gap, normal: near.normal, along: near.along, ..Touch::NONE }, Touch::NONE]
+        } else {
+            let Some(touches) = self.core_contacts(part, reach + rounding) else { return };
+            touches
         };
-        let reach = reach + rounding;
-        if self.shape.form == Form::Ball {
-            if let Some(near) =
-                segment::nearest(minus(self.from.center, part.center), self.shift(), part, reach)
-            {
-                report(Touch { gap: near.gap, normal: near.normal, along: near.along, ..Touch::NONE });
+        for touch in &touches {
+            if touch.gap - rounding < reach {
+                visit(Touch { gap: touch.gap - rounding, ..*touch });
             }
-        } else if let Some([first, second]) = self.core_contacts(part, reach) {
-            report(first);
-            report(second);
         }
     }
 
@@ -282,18 +283,22 @@ impl Sweep<'_> {
             let touch = self.nearest(part, f64::INFINITY).unwrap_or(Touch::NONE);
             return (touch.normal, touch.gap);
         }
-        let shift = self.shift();
-        let sideways =
-            unit([-shift[1], shift[0], 0.0]).into_iter().flat_map(|side| [side, scaled(side, -1.0)]);
-        let normals =
-            [0.0, 1.0, 0.5].into_iter().map(|along| self.nearest_at(along, part).normal).chain(sideways);
-        normals.fold((Touch::NONE.normal, f64::NEG_INFINITY), |best, normal| {
+        if let (Some(half), Core::Point | Core::Aligned) = (self.shape.half_extents(), &part.core) {
+            return self.separate_rectangle(raised(half), part);
+        }
+        let normals = [0.0, 1.0, 0.5].map(|along| {
             // A box's face has been turned to the body's frame and back. Exact again, it hides those in line with it.
+            let normal = self.nearest_at(along, part).normal;
             let is_axis = normal.iter().filter(|entry| entry.abs() < 1e-14).count() == 2;
-            let normal = if is_axis { normal.map(f64::round) } else { normal };
-            let gap = self.gap_at_ends(part, normal);
-            if gap > best.1 { (normal, gap) } else { best }
-        })
+            if is_axis { normal.map(f64::round) } else { normal }
+        });
+        rectangle::best(normals.into_iter().chain(self.sideways()), |normal| self.gap_at_ends(part, normal))
+    }
+
+    /// The unit vectors to the left and the right of its way, if it has one.
+    fn sideways(&self) -> impl Iterator<Item = Vector> {
+        let shift = self.shift();
+        unit([-shift[1], shift[0], 0.0]).into_iter().flat_map(|side| [side, scaled(side, -1.0)])
     }
 
     /// Proved lower and upper bounds on the least gap along the motion. The upper one may be infinite if the

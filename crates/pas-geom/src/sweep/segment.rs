@@ -104,11 +104,24 @@ fn within_box(from: Vector, shift: Vector, half: Vector, along: f64) -> Nearest 
             let gap = dot(normal, from) + min(rise, 0.0) - dot(normal.map(f64::abs), half);
             if gap > best.gap {
                 let level = rise * rise <= 1e-12 * dot(shift, shift);
-                best = Nearest { gap, normal, along: if level { along } else { f64::from(rise < 0.0) } };
+                let along = if level {
+                    pivot(from, shift, half, normal).unwrap_or(along)
+                } else {
+                    f64::from(rise < 0.0)
+                };
+                best = Nearest { gap, normal, along };
             }
         }
     }
     best
+}
+
+/// Where a segment that is square to `normal` passes the box's corner or edge that is furthest along that.
+fn pivot(from: Vector, shift: Vector, half: Vector, normal: Vector) -> Option<f64> {
+    let across = |vector: Vector| from_fn(|i| if normal[i] == 0.0 { 0.0 } else { vector[i] });
+    let corner = from_fn(|i| half[i].copysign(normal[i]));
+    let is_slanted = normal.iter().filter(|&&entry| entry != 0.0).count() > 1;
+    is_slanted.then(|| nearest_along(across(minus(from, corner)), across(shift)))
 }
 
 #[inline]

@@ -1,84 +1,17 @@
 //! A window of the still world, drawn into a grid of bits.
 
-use std::ops::Range;
-
 use pas_math::simd::fearless_simd::{Simd, f32x16, prelude::*};
 use pas_math::vectorized;
 
-use super::World;
-use crate::shape::vector::{Point, UNTURNED, Vector, flat, max, min, minus, raised, scaled, turned};
-use crate::shape::{Bounds, Core, Hull, Part};
+use super::{Bitmap, Raster, World};
+use crate::shape::vector::{Point, UNTURNED, flat, max, min, minus, raised, scaled, turned};
+use crate::shape::{Core, Hull, Part};
 use crate::store::{Map, lowest_run};
 
 /// Drawing more cells than this would take longer than a grid could save.
-const MOST_DRAWN: usize = 20_000_000;
+pub(super) const MOST_DRAWN: usize = 20_000_000;
 /// Anything at least this many cells to each side of its middle covers a layer of cell centres.
 const WATERTIGHT: f64 = 0.501;
-
-/// A grid of cubic cells.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Raster {
-    /// The centre of cell (0, 0, 0).
-    pub corner: Vector,
-    /// The side of a cell.
-    pub cell: f64,
-    /// The cells along each axis.
-    pub size: [usize; 3],
-}
-
-impl Raster {
-    /// The cells along `axis` whose centres, measured in cells, lie between `low` and `high`.
-    #[inline(always)]
-    fn span(&self, axis: usize, low: f64, high: f64) -> Range<usize> {
-        let within = |at: f64| min(max(at + 1.0, 0.0), f64::from(self.size[axis] as u32)) as u32 as usize;
-        within(low)..within(high)
-    }
-}
-
-/// One bit for each cell of a [`Raster`]. Row `z * rows + y` runs along x.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Bitmap {
-    /// The words of a row, with a spare one.
-    stride: usize,
-    words: Vec<u64>,
-}
-
-impl Bitmap {
-    pub(super) fn new([columns, rows, layers]: [usize; 3]) -> Self {
-        let stride = columns.div_ceil(64) + 1;
-        Self { stride, words: vec![0; stride * rows * layers] }
-    }
-
-    /// A row's words. Bits past the last column may be set.
-    #[inline]
-    pub fn row(&self, row: usize) -> &[u64] {
-        &self.words[row * self.stride..][..self.stride - 1]
-    }
-
-    /// One cell's bit.
-    #[inline]
-    pub fn get(&self, column: usize, row: usize) -> bool {
-        self.words[row * self.stride + column / 64] >> (column % 64) & 1 == 1
-    }
-
-    #[inline(always)]
-    fn lay(&mut self, row: usize, first: usize, cells: u16) {
-        let at = row * self.stride + first / 64;
-        self.words[at] |= u64::from(cells) << (first % 64);
-        if first % 64 > 48 {
-            self.words[at + 1] |= u64::from(cells) >> (64 - first % 64);
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn fill(&mut self, row: usize, Range { mut start, end }: Range<usize>) {
-        while start < end {
-            let count = (end - start).min(64 - start % 64);
-            self.words[row * self.stride + start / 64] |= u64::MAX >> (64 - count) << (start % 64);
-            start += count;
-        }
-    }
-}
 
 impl World {
     /// For each of `reaches`, the cells whose centres are within that of a still obstacle's margin. `None` if
@@ -88,8 +21,7 @@ impl World {
     pub fn draw<const N: usize>(&self, raster: &Raster, reaches: [f64; N]) -> Option<[Bitmap; N]> {
         let mut bitmaps = [(); N].map(|()| Bitmap::new(raster.size));
         let (mut drawn, reach) = (0, reaches.into_iter().fold(raster.cell, max));
-        let far = [0, 1, 2].map(|axis| raster.corner[axis] + (raster.size[axis] - 1) as f64 * raster.cell);
-        let (window, mut cells) = (Bounds { low: raster.corner, high: far }.grown(reach), Vec::new());
+        let (window, mut cells) = (raster.bounds().grown(reach), Vec::new());
         match &self.map {
             Some(map) if map.turn == UNTURNED => {
                 for (bitmap, reach) in bitmaps.iter_mut().zip(reaches) {
@@ -100,19 +32,20 @@ impl World {
             Some(map) => self.map_parts(map, window.grown(self.margin), |part| cells.push(part)),
             None => {}
         }
-        vectorized!(simd => for parts in self.layers.iter().map(|(layer, _)| &*layer.still.parts).chain([&cells[..]]) {
-            for part in parts {
-                drawn += match part.core {
-                    Core::Point | Core::Aligned => draw_box(simd, part, raster, reaches, &mut bitmaps),
-                    _ if !part.bounds().overlaps(&window) => 0,
-                    _ => bitmaps.iter_mut().zip(reaches).map(|(bitmap, reach)| {
-                        let thinnest = part.outline(|hull, _| hull.half_width());
-                        draw_outline(part, raster, max(reach + part.radius, WATERTIGHT * raster.cell - thinnest), bitmap)
-                    }).sum(),
-                };
-                if drawn > MOST_DRAWN {
-                    return;
-                }
+        // In the order of memory, which is quicker than the index's when the window holds many.
+        let parts = self.layers.iter().flat_map(|(layer, _)| &layer.still.parts).chain(&cells);
+        vectorized!(simd => for part in parts {
+            drawn += match part.core {
+                _ if !part.bounds().overlaps(&window) => 0,
+                Core::Point | Core::Aligned => draw_box(simd, part, raster, reaches, &mut bitmaps),
+                _ => bitmaps.iter_mut().zip(reaches).map(|(bitmap, reach)| {
+                    let thinnest = part.outline(|hull, _| hull.half_width());
+                    let reach = max(reach + part.radius, WATERTIGHT * raster.cell - thinnest);
+                    draw_outline(part, self.dims, raster, reach, bitmap)
+                }).sum(),
+            };
+            if drawn > MOST_DRAWN {
+                break;
             }
         });
         (drawn <= MOST_DRAWN).then_some(bitmaps)
@@ -163,11 +96,17 @@ fn draw_box<S: Simd, const N: usize>(
 
 /// Draws the cells within `reach` of any part's core, and returns how many it has looked at.
 #[inline(never)]
-pub(super) fn draw_outline(part: &Part, raster: &Raster, reach: f64, bitmap: &mut Bitmap) -> usize {
+pub(super) fn draw_outline(
+    part: &Part,
+    dims: usize,
+    raster: &Raster,
+    reach: f64,
+    bitmap: &mut Bitmap,
+) -> usize {
     let (per_cell, mut drawn) = (raster.cell.recip(), 0);
     let (center, reach) = (scaled(minus(part.center, raster.corner), per_cell), reach * per_cell);
     let (half, height) = (scaled(part.rounded_box().1, per_cell), part.half[2] * per_cell);
-    let slack = if raster.size[2] == 1 { 0.5 } else { reach };
+    let slack = if dims < 3 { 0.5 } else { reach };
     part.outline(|hull, turn| {
         for z in raster.span(2, center[2] - height - slack, center[2] + height + slack) {
             let above = max((z as f64 - center[2]).abs() - height, 0.0);

@@ -2,17 +2,19 @@
 
 mod contacts;
 mod draw;
+mod flood;
 mod lanes;
 mod planes;
+mod raster;
 mod visit;
 
 use std::ops::ControlFlow::Continue;
 use std::sync::Arc;
 
 pub use contacts::{Contact, Verdict};
-pub use draw::{Bitmap, Raster};
 pub use lanes::Lanes;
 pub use planes::{Plane, Planes};
+pub use raster::{Bitmap, Raster};
 
 use crate::shape::vector::{max, raised};
 use crate::shape::{Bounds, Part};

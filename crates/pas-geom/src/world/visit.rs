@@ -51,14 +51,13 @@ impl View {
     /// The stretch of `sweep`, in a frame whose origin moves between `origins`.
     #[inline(always)]
     fn of<'a>(&self, sweep: &Sweep<'a>, origins: [Vector; 2]) -> Sweep<'a> {
-        let seen = |end: usize| {
-            let Place { center, axis } = sweep.place(self.along[end]);
-            Place {
-                center: unturned(minus(center, origins[end]), self.turns[end]),
-                axis: unturned(axis, self.turns[end]),
-            }
-        };
-        Sweep { shape: sweep.shape, from: seen(0), to: seen(1) }
+        Sweep { shape: sweep.shape, from: self.end(sweep, 0, origins[0]), to: self.end(sweep, 1, origins[1]) }
+    }
+
+    #[inline(always)]
+    fn end(&self, sweep: &Sweep, end: usize, origin: Vector) -> Place {
+        let (Place { center, axis }, turn) = (sweep.place(self.along[end]), self.turns[end]);
+        Place { center: unturned(minus(center, origin), turn), axis: unturned(axis, turn) }
     }
 }
 
@@ -95,6 +94,7 @@ impl World {
     }
 
     #[inline(always)]
+    #[allow(clippy::redundant_closure, reason = "a reference to a closure is not inlined")]
     pub(super) fn visit_still(
         &self,
         sweep: &Sweep,
@@ -102,7 +102,11 @@ impl World {
         mut visit: impl FnMut(&Part) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         for (layer, _) in &self.layers {
-            layer.still.near(sweep.bounds().grown(reach), &mut visit)?;
+            layer.still.near(
+                sweep.bounds().grown(reach),
+                #[inline(always)]
+                |part| visit(part),
+            )?;
         }
         Continue(())
     }
@@ -211,8 +215,8 @@ impl World {
                     ..View::STILL
                 };
                 let (places, mut part) = (within.map(|along| other.place(along)), track.part.clone());
-                let widest = 0.5_f64.clamp(within[0], within[1]);
-                part.radius += self.margin + bend * 4.0 * widest * (1.0 - widest);
+                let is_exact = within == [0.0; 2] || within == [1.0; 2];
+                part.radius += self.margin + if is_exact { 0.0 } else { bend };
                 match other.shape.form {
                     Form::Ball => {}
                     Form::Capsule => {
@@ -224,8 +228,8 @@ impl World {
                     Form::Polygon => {
                         view.turns = places.map(|place| flat(place.axis));
                         view.spin = cross(other.from.axis, other.to.axis) / traffic.dt;
-                        if within != [0.0, 1.0] {
-                            part.radius += other.unevenness() * 4.0 * widest * (1.0 - widest);
+                        if within != [0.0, 1.0] && !is_exact {
+                            part.radius += other.unevenness();
                         }
                         view.stray += turning_stray(sweep, &view, places, other.shape.arm);
                     }

@@ -35,6 +35,8 @@ enum Form {
     Line,
     Dots,
     Polygon,
+    /// Every four points are a quadrilateral.
+    Patches,
     /// Its points are two opposite corners of its bounding box.
     Disc,
     Horizontal,
@@ -84,6 +86,11 @@ impl Mark {
     /// A shaded rectangle between two opposite corners: a box, or a bar.
     pub fn rectangle([left, bottom]: Point, [right, top]: Point) -> Self {
         Self::polygon([[left, bottom], [right, bottom], [right, top], [left, top]])
+    }
+
+    /// Quadrilaterals that are shaded as one area, with no outline.
+    pub(crate) fn patches(patches: impl IntoIterator<Item = [Point; 4]>) -> Self {
+        Self::new(Form::Patches, patches.into_iter().flatten(), 0.0)
     }
 
     /// A shaded disc with an outline.
@@ -148,6 +155,14 @@ impl Mark {
             (Form::Line, _) => self.draw_line(out, &pixels),
             (Form::Dots, _) => self.draw_dots(out, &pixels, self.weight),
             (Form::Polygon, _) => emit!(out, r#"<path d="{}" {}/>"#, outline(&pixels), self.filled()),
+            (Form::Patches, _) => {
+                emit!(
+                    out,
+                    r#"<path d="{}" {}/>"#,
+                    pixels.chunks(4).map(outline).collect::<String>(),
+                    self.filled()
+                );
+            }
             (Form::Horizontal, &[[_, y]]) => self.draw_line(out, &[[area.left, y], [area.right(), y]]),
             (Form::Vertical, &[[x, _]]) => self.draw_line(out, &[[x, area.top], [x, area.bottom()]]),
             (Form::Disc, &[a, b]) if drawable(&a) && drawable(&b) => {
@@ -175,7 +190,7 @@ impl Mark {
     pub(super) fn draw_sample(&self, out: &mut String, [x, y]: Point) {
         match self.form {
             Form::Dots => self.draw_dots(out, &[[x + 9.0, y]], self.weight.max(4.0)),
-            Form::Polygon | Form::Disc | Form::Moving { .. } => {
+            Form::Polygon | Form::Patches | Form::Disc | Form::Moving { .. } => {
                 let sample =
                     Self { shade: self.shade.max(0.25), points: Vec::new(), label: None, ..self.clone() };
                 emit!(out, r#"<path d="M{:.1} {:.1}h14v9h-14z" {}/>"#, x + 2.0, y - 4.5, sample.filled());

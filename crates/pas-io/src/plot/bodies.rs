@@ -2,7 +2,7 @@
 
 use pas_dyn::{Body, Kind, Model, Spec};
 
-use super::view::{Place, Point, View, circle, place};
+use super::view::{Place, Point, View, circle, place, turned};
 
 /// One polygon for each part. A point, or a body too small to see, is drawn with radius `speck`.
 pub fn outlines(model: &Model, state: &[f64], view: View, speck: f64) -> Vec<Vec<Point>> {
@@ -18,6 +18,14 @@ pub fn outlines(model: &Model, state: &[f64], view: View, speck: f64) -> Vec<Vec
         let pose = model.pose(state, index);
         let centre = view.project(pose.position);
         match (*body, spec.quaternion()) {
+            (Body::Capsule { radius }, _) => {
+                let end =
+                    |side: f64| view.project([0, 1, 2].map(|i| pose.position[i] + side * pose.half_axis[i]));
+                capsule([end(-1.0), end(1.0)], radius.max(speck / 4.0))
+            }
+            (Body::Polygon { corners }, _) => {
+                corners.iter().map(|&corner| turned(centre, pose.heading, corner)).collect()
+            }
             _ if body.outer_radius() < speck => ring(centre, speck),
             (Body::Rectangle { length, width }, _) => rectangle(centre, pose.heading, length, width),
             (_, Some(q)) => rotor_disc(pose.position, &state[q..q + 4], body.rounding(), view),
@@ -47,10 +55,19 @@ pub fn tracked(model: &Model, state: &[f64]) -> Place {
     }
 }
 
-fn rectangle([x, y]: Point, heading: f64, length: f64, width: f64) -> Vec<Point> {
-    let (sin, cos) = heading.sin_cos();
-    let corners = [(0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5), (0.5, -0.5)].map(|(a, b)| (a * length, b * width));
-    corners.map(|(along, across)| [x + cos * along - sin * across, y + sin * along + cos * across]).to_vec()
+fn rectangle(centre: Point, heading: f64, length: f64, width: f64) -> Vec<Point> {
+    let corners = [(0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5), (0.5, -0.5)];
+    corners.map(|(along, across)| turned(centre, heading, [along * length, across * width])).to_vec()
+}
+
+fn capsule([from, to]: [Point; 2], radius: f64) -> Vec<Point> {
+    let angle = (to[1] - from[1]).atan2(to[0] - from[0]);
+    let cap = |end: Point, side: f64| {
+        circle()
+            .take(13)
+            .map(move |(sin, cos)| turned(end, angle, [side * radius * sin, -side * radius * cos]))
+    };
+    cap(to, 1.0).chain(cap(from, -1.0)).collect()
 }
 
 fn cart_and_pole(x: f64, angle: f64, length: f64) -> Vec<Vec<Point>> {

@@ -1,7 +1,10 @@
 //! A plan as an SVG figure: the scene, the robot along the way, and the states and actions.
 
 mod bodies;
+mod gears;
 mod history;
+mod map;
+mod obstacles;
 mod scene;
 mod view;
 
@@ -16,6 +19,11 @@ const BODY: Color = Color::series(0);
 const TUBE: Color = Color::series(3);
 const START: Color = Color::series(2);
 const GOAL: Color = Color::series(1);
+const REVERSE: Color = Color::series(1);
+/// The start and the goal get close-ups where the view is more than this many times the robot's size.
+const SMALL: f64 = 25.0;
+/// The most times that the robot is drawn along its way in one view.
+const GHOSTS: usize = 80;
 /// The most poses in an animation. The viewer interpolates between them.
 const FRAMES: usize = 240;
 /// The tube is drawn at this many steps, each as a polygon with this many corners.
@@ -96,7 +104,14 @@ impl<'a> Plot<'a> {
                 .rows(2, 270.0, [View::Plane(0, 2), View::Plane(1, 2)].map(|view| self.view(view, false))),
             2 => {
                 let [width, height] = [0, 1].map(|i| frame.high[i] - frame.low[i]);
-                figure.rows(1, (90.0 + 800.0 * height / width).clamp(220.0, 560.0), [self.scene_chart()])
+                let close_ups = self.close_ups(frame);
+                let tallest = if close_ups.is_empty() { 560.0 } else { 760.0 };
+                let figure = figure.rows(
+                    1,
+                    (90.0 + 800.0 * height / width).clamp(220.0, tallest),
+                    [self.scene_chart()],
+                );
+                figure.rows(2, 340.0, close_ups)
             }
             _ => {
                 let height = if spec.bodies.is_empty() { 360.0 } else { 450.0 };
@@ -131,23 +146,65 @@ impl<'a> Plot<'a> {
         (0..goal.state.len()).map(|i| if free(i) { self.plan.end()[i] } else { goal.state[i] }).collect()
     }
 
+    /// The start and the goal from close by, if the robot is too small to make out in the whole `frame`.
+    fn close_ups(&self, frame: Frame) -> Vec<Chart> {
+        let (model, size) = (self.problem.model(), self.robot_size());
+        let close_up = |state: &[f64]| {
+            let frame = Frame::about(bodies::tracked(model, state), SMALL / 5.0 * size);
+            let marks = self.marks(View::Plane(0, 1), frame, false);
+            scene::chart(self.problem.scene(), frame, View::Plane(0, 1), &[]).with_all(marks)
+        };
+        let is_small = size > 0.0 && frame.size() > SMALL * size && !self.problem.scene().world().is_empty();
+        [self.problem.start(), self.plan.end()].into_iter().filter(|_| is_small).map(close_up).collect()
+    }
+
+    /// About the robot's length.
+    fn robot_size(&self) -> f64 {
+        let (model, start) = (self.problem.model(), self.problem.start());
+        let outlines = [View::Plane(0, 1), View::Plane(0, 2)]
+            .map(|view| bodies::outlines(model, start, view, 0.0).concat());
+        let side = |points: &[Point], i: usize| {
+            let extreme =
+                |pick: fn(f64, f64) -> f64| points.iter().map(|point| point[i]).fold(f64::NAN, pick);
+            extreme(f64::max) - extreme(f64::min)
+        };
+        outlines.iter().flat_map(|points| [side(points, 0), side(points, 1)]).fold(0.0, f64::max)
+    }
+
     fn view(&self, view: View, legend: bool) -> Chart {
         let (model, frame, goal) = (self.problem.model(), self.frame(), self.goal());
+        let poses = self.spread(FRAMES).map(|k| self.plan.state(k)).chain([self.problem.start(), &goal]);
+        let shown: Vec<Point> = poses
+            .flat_map(|state| bodies::outlines(model, state, view, 0.008 * frame.size()))
+            .flatten()
+            .collect();
+        scene::chart(self.problem.scene(), frame, view, &shown).with_all(self.marks(view, frame, legend))
+    }
+
+    /// All but the still scene.
+    fn marks(&self, view: View, frame: Frame, legend: bool) -> Vec<Mark> {
+        let (model, goal) = (self.problem.model(), self.goal());
         let named = |mark: Mark, name: &str| if legend { mark.label(name) } else { mark };
         let outlines = |state: &[f64]| bodies::outlines(model, state, view, 0.008 * frame.size());
         let polygons =
             |state: &[f64], color| outlines(state).into_iter().map(move |o| Mark::polygon(o).color(color));
         let path: Vec<Point> = self.plan.states().map(|x| view.project(bodies::tracked(model, x))).collect();
         let ends = [(self.problem.start(), START, "start"), (&goal[..], GOAL, "goal")];
-        let poses = self.spread(FRAMES).map(|k| self.plan.state(k)).chain(ends.map(|end| end.0));
-        let shown: Vec<Point> = poses.flat_map(outlines).flatten().collect();
+        let seconds = self.animated.then(|| (self.plan.len() as f64 * model.dt()).clamp(2.0, 12.0));
+        let times: Vec<_> = self.spread(FRAMES).map(|k| k as f64 * model.dt()).collect();
+        let gears = gears::stretches(model, self.plan);
+        let changes = || gears.iter().skip(1).map(|(states, _)| *states.start());
 
-        let mut marks = Vec::new();
+        let mut marks = obstacles::moving(self.problem.scene(), view, frame.speck(), &times, seconds);
         if let (View::Plane(across, up), 2..) = (view, model.spec().positions()) {
             marks.extend(self.tube_marks([across, up]));
             marks.extend(self.goal_region([across, up]));
         }
-        let ghosts = self.ghosts().flat_map(|k| polygons(self.plan.state(k), BODY));
+        let ghosts = self
+            .ghosts(frame)
+            .into_iter()
+            .chain(changes().take(GHOSTS / 10))
+            .flat_map(|k| polygons(self.plan.state(k), BODY));
         marks.extend(ghosts.map(|mark| {
             if self.animated { mark.shade(0.06).weight(0.0) } else { mark.shade(0.14).weight(0.6) }
         }));
@@ -155,14 +212,25 @@ impl<'a> Plot<'a> {
             marks.extend(polygons(state, color).map(|mark| named(mark.shade(0.5).weight(1.2), name)));
         }
         marks.extend(self.path_marks(&path).map(|(mark, name)| named(mark, name)));
-        if self.animated {
+        for (states, _) in gears.iter().filter(|(_, reverse)| *reverse) {
+            marks.push(named(
+                Mark::line(path[states.clone()].iter().copied()).color(REVERSE).weight(2.2),
+                "reversing",
+            ));
+        }
+        if gears.len() > 1 {
+            marks.push(named(
+                Mark::dots(changes().map(|k| path[k])).color(REVERSE).weight(6.0),
+                "gear change",
+            ));
+        }
+        if let Some(seconds) = seconds {
             let frames: Vec<_> = self.spread(FRAMES).map(|k| outlines(self.plan.state(k))).collect();
-            let seconds = (self.plan.len() as f64 * model.dt()).clamp(2.0, 12.0);
             let part =
                 |part: usize| Mark::moving(frames.iter().map(|frame| frame[part].clone()).collect(), seconds);
             marks.extend((0..frames[0].len()).map(|i| part(i).color(BODY).shade(0.75)));
         }
-        scene::chart(self.problem.scene(), frame, view, &shown).with_all(marks)
+        marks
     }
 
     /// For a robot that does not travel in a plane: an angle against its rate, where the tube shows.
@@ -208,14 +276,21 @@ impl<'a> Plot<'a> {
         (across == up && across > 0.0).then(|| region().color(GOAL).shade(0.08).dashed())
     }
 
-    /// The steps at which the robot is drawn: evenly in time, and about its own length apart.
-    fn ghosts(&self) -> impl Iterator<Item = usize> {
+    /// The steps at which the robot is drawn within `frame`: evenly in time, and about its own length apart.
+    fn ghosts(&self, frame: Frame) -> Vec<usize> {
         let model = self.problem.model();
         let places: Vec<_> = self.plan.states().map(|state| bodies::tracked(model, state)).collect();
         let travel: f64 =
             places.windows(2).map(|w| (0..3).map(|i| (w[1][i] - w[0][i]).powi(2)).sum::<f64>().sqrt()).sum();
-        let length: f64 = model.spec().bodies.iter().map(|body| 2.0 * body.outer_radius()).sum();
-        self.spread(((travel / (1.1 * length)) as usize).clamp(10, 36))
+        let apart = (1.1 * self.robot_size()).max(frame.size() / 40.0);
+        let is_near = |&k: &usize| {
+            (0..2).all(|i| (frame.low[i] - apart..=frame.high[i] + apart).contains(&places[k][i]))
+        };
+        let near: Vec<_> = self
+            .spread(((travel / apart) as usize).max(10))
+            .filter(|k| model.spec().positions() < 2 || is_near(k))
+            .collect();
+        near.iter().copied().step_by(near.len().div_ceil(GHOSTS).max(1)).collect()
     }
 
     /// At most `count + 1` steps, evenly from the first to the last.

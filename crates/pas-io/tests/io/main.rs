@@ -2,6 +2,7 @@
 
 mod bench;
 mod chart;
+mod environment;
 mod fuzz;
 mod guess;
 mod model;

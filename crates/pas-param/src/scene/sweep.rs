@@ -6,6 +6,7 @@
 use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
+use pas_dyn::trace::Chords;
 use pas_dyn::{MAX_COMPONENTS, Model, Pose, Trajectory};
 use pas_geom::{Motion, Place, Shape, Track, Verdict, World};
 
@@ -82,8 +83,8 @@ struct Steps<'a> {
     trajectory: &'a Trajectory,
     body: usize,
     shape: Shape,
-    /// Whether the pose is the state's own position and angle.
-    is_centred: bool,
+    /// `None` if the pose is the state's own position and angle.
+    chords: Option<Chords<'a>>,
     step: usize,
     last: Stop,
 }
@@ -92,15 +93,7 @@ impl<'a> Steps<'a> {
     fn new(model: &'a Model, trajectory: &'a Trajectory, body: usize) -> Self {
         let (kind, pose) = (model.spec().bodies[body], model.pose(trajectory.state(0), body));
         let last = Stop { along: 1.0, heading: pose.heading, place: place(kind, pose) };
-        Self {
-            model,
-            trajectory,
-            body,
-            shape: shape(kind),
-            is_centred: model.is_centred(body),
-            step: 0,
-            last,
-        }
+        Self { model, trajectory, body, shape: shape(kind), chords: model.pose_chords(body), step: 0, last }
     }
 
     fn state(&self, k: usize) -> &[f64] {
@@ -121,7 +114,7 @@ impl<'a> Steps<'a> {
         let wraps =
             || self.state(step).iter().zip(self.state(step + 1)).any(|(from, to)| (to - from).abs() > 1.0);
         let is_plain =
-            self.is_centred && (self.shape.is_ball() || (self.last.heading - from.heading).abs() < 3.0);
+            self.chords.is_none() && (self.shape.is_ball() || (self.last.heading - from.heading).abs() < 3.0);
         [from, if !is_plain && wraps() { self.stop(1.0) } else { self.last }]
     }
 
@@ -139,36 +132,43 @@ impl<'a> Steps<'a> {
 
     /// How far any point of the body can be from where the even motion between two stops has it.
     #[inline]
-    fn stray(&self, [from, to]: &[Stop; 2]) -> f64 {
+    fn stray(&mut self, [from, to]: &[Stop; 2]) -> f64 {
         let arm = self.shape.outer_radius() - self.shape.rounding();
         // The even motion turns the shorter way, which a long turn may not.
         let long_turn = if (to.heading - from.heading).abs() > FRAC_PI_2 { 2.0 * arm } else { 0.0 };
-        if self.is_centred { long_turn } else { long_turn + self.bend(from, to, arm) }
+        if self.chords.is_none() { long_turn } else { long_turn + self.bend(from, to, arm) }
     }
 
-    fn bend(&self, from: &Stop, to: &Stop, arm: f64) -> f64 {
-        let middle = self.stop((from.along + to.along) / 2.0);
-        let even = self.shape.between(&from.place, &to.place, 0.5);
-        let apart = |a: [f64; 3], b: [f64; 3]| (0..3).map(|i| (a[i] - b[i]).abs()).sum::<f64>();
-        let lever = if self.shape.is_capsule() { 1.0 } else { arm };
-        2.0 * (apart(middle.place.center, even.center) + lever * apart(middle.place.axis, even.axis))
+    /// The same for a pose that is not linear in the state, of a body whose corners are within `arm` of it.
+    fn bend(&mut self, from: &Stop, to: &Stop, arm: f64) -> f64 {
+        let ([mut first, change], mut last, mut errors) = (self.line(0.0), [0.0; MAX_COMPONENTS], [0.0; 7]);
+        for i in 0..self.model.states() {
+            (first[i], last[i]) = (first[i] + from.along * change[i], first[i] + to.along * change[i]);
+        }
+        if let Some(chords) = &mut self.chords {
+            errors.iter_mut().zip(chords.errors([&first, &last])).for_each(|(to, error)| *to = error);
+        }
+        let length = |errors: &[f64]| errors.iter().map(|error| error * error).sum::<f64>().sqrt();
+        (length(&errors[..3]) + arm * errors[3].min(2.0) + length(&errors[4..])).min(Scene::MAX_MAGNITUDE)
     }
 
     /// The depth and the obstacle of a collision between two stops.
     #[inline]
-    fn depth(&self, world: &World, ends: [Stop; 2], tolerance: f64, halvings: u32) -> Option<(f64, usize)> {
+    fn depth(
+        &mut self,
+        world: &World,
+        ends: [Stop; 2],
+        tolerance: f64,
+        halvings: u32,
+    ) -> Option<(f64, usize)> {
         let dt = if self.trajectory.is_empty() { 0.0 } else { self.model.spec().dt };
         let times = [0, 1].map(|end| (self.step as f64 + ends[end].along) * dt);
-        match world.prove(
-            &self.shape,
-            &Motion::new(ends[0].place, ends[1].place, times),
-            self.stray(&ends),
-            tolerance,
-        ) {
+        let stray = self.stray(&ends);
+        match world.prove(&self.shape, &Motion::new(ends[0].place, ends[1].place, times), stray, tolerance) {
             Verdict::Clear => None,
             Verdict::Unsure { .. } if halvings > 0 => {
                 let middle = self.stop((ends[0].along + ends[1].along) / 2.0);
-                let half = |ends| self.depth(world, ends, tolerance, halvings - 1);
+                let mut half = |ends| self.depth(world, ends, tolerance, halvings - 1);
                 half([ends[0], middle]).or_else(|| half([middle, ends[1]]))
             }
             Verdict::Hit { depth, obstacle } | Verdict::Unsure { depth, obstacle } => Some((depth, obstacle)),

@@ -193,3 +193,70 @@ fn bad_scenes_name_the_key() {
         "environment.obstacles[0].points[0]"
     );
 }
+
+/// The body is where the even motion has it at both ends and half-way, but not in between.
+#[test]
+fn a_sweep_that_strays_only_between_its_ends_and_its_middle_is_caught() {
+    use pas_dyn::{Coordinate, Model, Robot, Scalar, Spec};
+
+    struct Wave;
+    impl Robot<1, 1> for Wave {
+        fn spec(&self) -> Spec {
+            Spec::new("wave", 1.0, [Coordinate::free("joint")], [Coordinate::symmetric("rate", 9.0)])
+                .with_body(Body::Ball { radius: 0.05 })
+                .with_workspace(2)
+        }
+        fn derivative<S: Scalar>(&self, _: [S; 1], u: [S; 1]) -> [S; 1] {
+            u
+        }
+        fn place<S: Scalar>(&self, [joint]: [S; 1], _: usize) -> Option<Pose<S>> {
+            Some(Pose::planar(joint, (joint * std::f64::consts::TAU).sin(), S::from(0.0)))
+        }
+    }
+    let model = Model::new(Wave).unwrap();
+    let step = Trajectory::replay(&model, &[0.0], vec![1.0]).unwrap();
+    for (height, hits) in [(1.149, true), (1.151, false)] {
+        let scene =
+            Scene::new(&[-9.0; 2], &[9.0; 2], 0.0, vec![Obstacle::sphere(&[0.25, height], 0.1)]).unwrap();
+        assert_eq!(scene.first_collision(&model, &step, 1e-6).is_some(), hits);
+    }
+}
+
+#[test]
+fn a_later_scene_has_its_obstacles_where_they_are_by_then() {
+    let movers = vec![
+        Obstacle::polygon(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]).with_velocity(&[1.0, 0.0]),
+        Obstacle::sphere(&[0.0, 5.0], 0.5).with_path([[1.0, 0.0, 0.0], [3.0, 4.0, 0.0]]),
+    ];
+    let scene = Scene::new(&[-9.0; 2], &[9.0; 2], 0.0, movers).unwrap();
+    let later = scene
+        .later(2.0)
+        .with_obstacles(vec![Obstacle::sphere(&[0.0, -5.0], 0.5).with_velocity(&[1.0, 0.0])])
+        .unwrap();
+    let rebuilt = Scene::new(later.min(), later.max(), 0.0, later.obstacles().into()).unwrap();
+    for (point, gap, obstacle) in [([2.5, -1.0], 1.0, 0), ([3.0, 6.0], 0.5, 1), ([0.5, -6.0], 0.5, 2)] {
+        for scene in [&later, &rebuilt] {
+            let place = pas_geom::Place::at([point[0], point[1], 0.0]);
+            let nearest = scene.world().nearest(&shape(BODIES[0]), &place, 0.5).unwrap();
+            assert!((nearest.gap - gap).abs() < 1e-12 && nearest.obstacle == obstacle, "{nearest:?}");
+        }
+    }
+    assert_eq!(scene.world().settles(), f64::INFINITY);
+}
+
+#[test]
+fn the_pieces_cover_a_map_and_a_polygon() {
+    let map =
+        Map::new([8, 8], 1.0, [0.0; 3], |x, y| if (x, y) == (2, 2) { Cell::Occupied } else { Cell::Free })
+            .unwrap();
+    let triangle = vec![Obstacle::polygon(&[[5.0, 5.0], [7.0, 5.0], [5.0, 6.0]])];
+    let scene = Scene::new(&[0.0; 2], &[8.0; 2], 0.0, triangle).unwrap().with_map(map).unwrap();
+    for (x, y, obstacle) in [(2.5, 2.5, Scene::MAP), (5.2, 5.2, 0), (-0.1, 4.0, Scene::MAP)] {
+        let (point, mut found) = (Placed::new(BODIES[0], Pose::spatial(x, y, 0.0)), Vec::new());
+        scene.near(&point, &point, 0.0, |piece| found.push(piece.obstacle));
+        assert_eq!(
+            (found, scene.clearance(&point).map(|nearest| nearest.1)),
+            (vec![obstacle], Some(obstacle))
+        );
+    }
+}

@@ -4,14 +4,24 @@ use pas_param::{ActionSet, Obstacle, PiecewiseLinear, Scene, SetOptions};
 
 use crate::*;
 
-/// Spheres, boxes and points strewn around a motion, less those that it hits.
+/// Obstacles of every kind, some of them moving, strewn around a motion, less those that it hits.
 fn clutter(model: &Model, nominal: &Trajectory, count: usize, rng: &mut Rng) -> Scene {
     let open = open_scene(model);
     let scene = |obstacles| Scene::new(open.min(), open.max(), 0.02, obstacles).unwrap();
     let mut numbers = |range: std::ops::Range<f64>| -> Vec<f64> {
         (0..open.dims()).map(|_| rng.random_range(range.clone())).collect()
     };
-    let obstacles = (0..count).map(|kind| match kind % 3 {
+    let obstacles = (0..count).map(|kind| match kind % 7 {
+        3 => Obstacle::turned_cuboid(&numbers(-2.0..2.0), &numbers(0.01..0.6), kind as f64),
+        4 => Obstacle::sphere(&numbers(-2.0..2.0), 0.1).with_velocity(&numbers(-2.0..2.0)),
+        5 => Obstacle::cuboid(&numbers(-2.0..2.0), &numbers(0.01..0.3))
+            .with_path([0.13, 0.4, 0.77].map(|time| [vec![time], numbers(-0.5..0.5)].concat())),
+        6 if open.dims() == 2 => {
+            let at = numbers(-2.0..2.0);
+            Obstacle::polygon(
+                &[[0.0, 0.0], [0.4, 0.1], [0.1, 0.1], [0.2, 0.4]].map(|[x, y]| [at[0] + x, at[1] + y]),
+            )
+        }
         0 => Obstacle::sphere(&numbers(-2.0..2.0), 0.2),
         1 => Obstacle::cuboid(&numbers(-2.0..2.0), &numbers(0.01..0.6)),
         _ => Obstacle::points([numbers(-2.0..2.0), numbers(-2.0..2.0)], 0.0),
@@ -162,8 +172,10 @@ fn a_tail_keeps_the_rows_of_its_steps() {
     let scene = clutter(&model, &nominal, 40, rng);
     let (states, actions) = nominal.as_flat();
     let rest = Trajectory::new(&model, states[5 * 4..].to_vec(), actions[5 * 2..].to_vec()).unwrap();
-    let (tail, rebuilt) =
-        (set_about(&model, &scene, nominal, false).tail(5).unwrap(), set_about(&model, &scene, rest, false));
+    let (tail, rebuilt) = (
+        set_about(&model, &scene, nominal, false).tail(5).unwrap(),
+        set_about(&model, &scene.later(5.0 * model.dt()), rest, false),
+    );
     // With no change to the knots the two move alike. The tail also keeps the planes of the step before.
     for _ in 0..50 {
         let start = direction(&tail, 1.0, rng)[..4].to_vec();

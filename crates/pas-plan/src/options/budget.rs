@@ -19,6 +19,8 @@ pub enum Stop {
     Cancelled,
     /// The preset's budget of expansions was spent.
     Expansions,
+    /// A flood of the free space has proved that no plan exists.
+    Unreachable,
 }
 
 impl fmt::Display for Stop {
@@ -27,6 +29,7 @@ impl fmt::Display for Stop {
             Self::Timeout => "the time limit passed",
             Self::Cancelled => "the search was cancelled",
             Self::Expansions => "the budget of expansions was spent",
+            Self::Unreachable => "the goal proved unreachable",
         })
     }
 }

@@ -3,6 +3,7 @@
 mod episodes;
 mod improve;
 mod solution;
+mod unreachable;
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -12,6 +13,7 @@ use rand::SeedableRng;
 
 use episodes::Episodes;
 pub use solution::Solution;
+use unreachable::Floods;
 
 use crate::guidance::vehicle::Vehicle;
 use crate::options::{Budget, Clock, Objective, Options, PaperSettings, Preset, Rng, Stop};
@@ -153,6 +155,11 @@ impl Planner<'_> {
         let (budget, with_feedback) =
             (Budget::new(self.clock, deadline), problem.with_feedback(Feedback::Always));
         let lenient = Planner { context: Context { problem: &with_feedback, ..self.context }, ..*self };
+        let floods = Floods::default();
+        if trees == 1 && floods.prove(problem, Floods::AHEAD) {
+            stats.elapsed = self.clock.elapsed();
+            return Err(NotFound { stop: Stop::Unreachable, closest, stats }.into());
+        }
         Episodes { budget, numbers: 0..trees, threads: options.threads, alone_until: LONG_SEARCH }.run(
             |number, budget| match if number < OPEN_LOOP_EPISODES || options.open_loop {
                 self
@@ -161,7 +168,11 @@ impl Planner<'_> {
             }
             .episode(number, budget)
             {
-                fruitless @ Ok(Outcome { solution: None, .. }) => ControlFlow::Continue(fruitless),
+                fruitless @ Ok(Outcome { solution: None, .. })
+                    if options.cancel.is_cancelled() || !floods.prove(problem, self.clock.elapsed()) =>
+                {
+                    ControlFlow::Continue(fruitless)
+                }
                 decisive => ControlFlow::Break(decisive),
             },
             |outcome| {
@@ -177,6 +188,7 @@ impl Planner<'_> {
         stats.elapsed = self.clock.elapsed();
         let in_time = stats.elapsed < deadline && !options.cancel.is_cancelled();
         let stop = if in_time { Stop::Expansions } else { self.clock.stop() };
+        let stop = if floods.proved() { Stop::Unreachable } else { stop };
         let mut solution = result.unwrap_or_else(|| Err(NotFound { stop, closest, stats }.into()))?;
         solution.stats = stats;
         Ok(solution)

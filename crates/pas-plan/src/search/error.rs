@@ -4,7 +4,7 @@ use super::Stats;
 use crate::options::Stop;
 use crate::problem::InputError;
 
-/// A search that ended without a plan. It does not prove that none exists.
+/// A search that ended without a plan. Only [`Stop::Unreachable`] proves that none exists.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("no plan found: {stop} after {} expansions, and the nearest state reached is {closest:.3} from the goal", stats.expansions)]
 #[non_exhaustive]

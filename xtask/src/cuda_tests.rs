@@ -27,6 +27,9 @@ pub fn run(device: bool) -> Result<()> {
         fs::remove_file(folder.join("libnvrtc.so"))?;
     }
 
+    let mut build =
+        cargo(&["test", "--quiet", "--workspace", "--test", "cli", "--no-run", "--target-dir", "target"]);
+    ensure!(build.status()?.success(), "the command does not compile");
     fs::write(folder.join("problem.yaml"), PROBLEM)?;
     // NVRTC is left off this path: a built-in robot must need only the driver.
     let planner = Planner { libraries: library_path(&[&folder])?, folder };
@@ -99,8 +102,8 @@ robots:
 
 impl Planner {
     fn pas(&self, verb: &str) -> Command {
-        let mut command = cargo(&["run", "--quiet", "-p", "pas-cli", "--", verb]);
-        command.arg(self.folder.join("problem.yaml")).env(LIBRARY_PATH, &self.libraries);
+        let mut command = Command::new(root().join("target/debug/pas"));
+        command.arg(verb).arg(self.folder.join("problem.yaml")).env(LIBRARY_PATH, &self.libraries);
         command
     }
 

@@ -10,6 +10,7 @@ mod input;
 pub mod limits;
 mod model;
 mod output;
+mod parts;
 pub mod plot;
 mod problem;
 mod problem_json;
@@ -28,6 +29,8 @@ pub use model::{model_yaml, read_model};
 #[doc(hidden)]
 pub use output::written_path;
 pub use output::{StagedFile, write_file};
+#[doc(hidden)]
+pub use parts::{read_obstacles, read_robot_entry, robot_entry_json};
 pub use problem::{read_problem, read_recovering_problem};
 pub use problem_json::problem_json;
 pub use set_file::{read_set, set_json};

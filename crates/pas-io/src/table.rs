@@ -21,7 +21,16 @@ struct Row {
 
 impl Row {
     fn is_comment(&self) -> bool {
-        self.fields[0].starts_with(['#', '%'])
+        let first = &self.fields[0];
+        let is_spreadsheets_error = first == "#N/A" || first.ends_with(['!', '?']) && !first.contains(' ');
+        first.starts_with(['#', '%']) && !is_spreadsheets_error
+    }
+
+    /// Names differ from each other, and units stand in brackets or repeat.
+    fn holds_units(&self) -> bool {
+        let filled: Vec<_> = self.fields.iter().filter(|field| !field.is_empty()).collect();
+        filled.iter().all(|field| field.starts_with(['(', '[']))
+            || filled.windows(2).any(|pair| pair[0] == pair[1])
     }
 }
 
@@ -77,7 +86,11 @@ impl Table {
         };
         let is_prose = |row: &Row| delimiter == b' ' || row.is_comment();
         let named = |row: &Row| width(row) > 1 && (row.fields.len() >= width(first) || !is_prose(row));
-        let header = above.iter().rposition(named).map(|index| above.swap_remove(index));
+        let header = above
+            .iter()
+            .rposition(|row| named(row) && !row.holds_units())
+            .or_else(|| above.iter().rposition(named))
+            .map(|index| above.swap_remove(index));
         Ok(Self { header, rows })
     }
 

@@ -5,7 +5,7 @@
 pub struct Axis {
     pub(super) label: String,
     logarithmic: bool,
-    range: Option<[f64; 2]>,
+    pub(super) range: Option<[f64; 2]>,
     ticks: Option<Vec<(f64, String)>>,
 }
 

@@ -30,7 +30,7 @@ impl Display for Color {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 enum Form {
     Line,
     Dots,
@@ -146,6 +146,13 @@ impl Mark {
     /// Adds a dot at each point of a line.
     pub fn dotted(self) -> Self {
         Self { dotted: true, ..self }
+    }
+
+    pub(super) fn to_json(&self) -> serde_json::Value {
+        serde_json::json!({
+            "form": self.form, "points": self.points, "label": self.label, "color": self.color.to_string(),
+            "weight": self.weight, "shade": self.shade, "dashed": self.dashed, "dotted": self.dotted,
+        })
     }
 
     /// Draws the mark inside `area`, with `place` taking data to pixels.

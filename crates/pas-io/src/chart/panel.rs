@@ -38,6 +38,15 @@ impl Chart {
         Self { equal_scales: true, ..self }
     }
 
+    /// The chart as JSON, for the Python package to draw on Matplotlib's axes.
+    #[doc(hidden)]
+    pub fn to_json(&self) -> String {
+        let [x, y] =
+            [&self.x, &self.y].map(|axis| serde_json::json!({"label": axis.label, "range": axis.range}));
+        let marks: Vec<_> = self.marks.iter().map(Mark::to_json).collect();
+        serde_json::json!({"x": x, "y": y, "equal_scales": self.equal_scales, "marks": marks}).to_string()
+    }
+
     /// The height of the title and the legend in a cell this wide.
     pub(super) fn header_height(&self, width: f64) -> f64 {
         let legend_rows = self.legend(width).last().map_or(0, |&(_, row, _)| row + 1);

@@ -122,6 +122,14 @@ impl<'a> Plot<'a> {
         figure.rows(if matches!(history.len(), 3 | 5 | 6 | 9) { 3 } else { 4 }, 180.0, history).to_svg()
     }
 
+    /// The one chart that says most: the scene, or the phase plane of a robot that has no body in it.
+    #[doc(hidden)]
+    pub fn main_chart(&self) -> Chart {
+        let spec = self.problem.model().spec();
+        let is_unseen = spec.bodies.is_empty() && spec.positions() < 2;
+        self.phase_chart().filter(|_| is_unseen).unwrap_or_else(|| self.scene_chart())
+    }
+
     /// The scene alone, seen from above, for a figure of your own.
     pub fn scene_chart(&self) -> Chart {
         self.view(View::Plane(0, 1), true)

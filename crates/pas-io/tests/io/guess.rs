@@ -36,6 +36,7 @@ fn other_planners_paths_are_read() {
         "My route\r\n\r\nYaw (rad);\"Y [m]\";X;note\r\n0;2;1,5;door\r\n;;;\r\n0;−4;3;\r\n",
         "%time,field.pose.position.x,field.pose.position.y,field.pose.orientation.z,field.pose.orientation.w\n\
          9,1.5,2,0,1\n10,3,-4,0,1",
+        "x,y,theta\nm,m,rad\n1.5,2,0\n3,-4,0",
         "[[1.5, 2, 0], [3, -4, 0]]",
         "result:\n  - states: [[1.5, 2, 0], [3, -4, 0]]\n    actions: [[0, 0], [0, 0]]",
         &format!("header: {{frame_id: map}}\nposes:\n{}{}---\n", pose(1.5, 2), pose(3.0, -4)),
@@ -57,6 +58,7 @@ fn a_table_that_is_unclear_is_refused_by_line() {
         ("0,1,2,3\n", "4 columns; add a header"),
         ("x,y\n1,2\n\n\n3,four", "line 5: column 2 is `four`"),
         ("x,y\r\n1,2\r\n3,nan", "line 3: column 2 is `nan`"),
+        ("x,y\n1,2\n#DIV/0!,3\n4,5", "line 3: column 1 is `#DIV/0!`"),
         ("x,y\n1,5,2,5", "decimal"),
     ] {
         let said = read(text).unwrap_err().to_string();

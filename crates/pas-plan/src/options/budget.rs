@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use super::{Callback, Cancel, Options, Progress};
@@ -40,6 +41,8 @@ pub(crate) struct Clock {
     /// The callback, and the best cost that it has heard of.
     listener: Option<Mutex<(Callback, Option<f64>)>>,
     began: Instant,
+    /// The thread that made the call, and makes the regular reports.
+    caller: ThreadId,
     pub expansions: AtomicUsize,
     /// The intervals that have been reported.
     reports: AtomicUsize,
@@ -49,6 +52,7 @@ impl Clock {
     pub fn start(options: &Options) -> Self {
         Self {
             began: Instant::now(),
+            caller: thread::current().id(),
             cancel: options.cancel.clone(),
             listener: options.progress.clone().map(|callback| Mutex::new((callback, None))),
             expansions: AtomicUsize::new(0),
@@ -78,7 +82,8 @@ impl Clock {
     /// Reports if that is due.
     fn tick(&self, elapsed: Duration) {
         let interval = (elapsed.as_millis() / REPORT_EVERY_MS) as usize;
-        if interval > self.reports.load(Relaxed) && interval > self.reports.swap(interval, Relaxed) {
+        if interval > self.reports.load(Relaxed) && thread::current().id() == self.caller {
+            self.reports.store(interval, Relaxed);
             self.report(None);
         }
     }

@@ -177,7 +177,7 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Calls `report` for each better plan and about twenty times a second, from any search thread.
+    /// Calls `report` for each better plan, from any search thread, and about twenty times a second from the caller's.
     #[must_use]
     pub fn with_progress(self, report: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Callback(Arc::new(report))), ..self }

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
@@ -15,6 +16,9 @@ use crate::options::Budget;
 
 /// Each thread holds a tree, so this bounds a search's memory on any machine.
 const MOST_THREADS: usize = 16;
+
+/// How often the caller wakes to report progress while it waits for the others.
+const WAKE_EVERY: Duration = Duration::from_millis(25);
 
 /// The episodes to run.
 pub(crate) struct Episodes<'a> {
@@ -68,11 +72,23 @@ impl Episodes<'_> {
         let left = needed.load(Relaxed).saturating_sub(next.load(Relaxed));
         let work = || while run_next() {};
         thread::scope(|scope| {
+            // Nothing is sent. Each thread holds a sender until it ends.
+            let (working, ended) = mpsc::channel::<()>();
+            let other = |working| {
+                move || {
+                    work();
+                    drop(working);
+                }
+            };
             // Where the system allows no more threads, the search is slower and no less right.
             let others: Vec<_> = (1..thread_count(threads).min(left))
-                .map_while(|_| thread::Builder::new().spawn_scoped(scope, work).ok())
+                .map_while(|_| thread::Builder::new().spawn_scoped(scope, other(working.clone())).ok())
                 .collect();
+            drop(working);
             work();
+            while ended.recv_timeout(WAKE_EVERY) == Err(RecvTimeoutError::Timeout) {
+                budget.allows();
+            }
             others.into_iter().for_each(|other| other.join().unwrap_or_else(|panic| resume_unwind(panic)));
         });
     }

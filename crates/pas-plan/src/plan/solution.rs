@@ -5,11 +5,11 @@ use std::sync::OnceLock;
 use pas_dyn::Trajectory;
 use pas_param::SetError;
 
-use crate::problem::Problem;
+use crate::problem::{InputError, Problem};
 use crate::search::Stats;
 use crate::search::paper::PaperRecord;
 use crate::sets::{PlanSet, ReuseError};
-use crate::verify::{Tracker, needs_feedback};
+use crate::verify::{CheckOptions, Tracker, check_with, follow, needs_feedback};
 
 /// A plan whose replay through the true dynamics has passed.
 #[derive(Clone, Debug)]
@@ -38,6 +38,37 @@ impl Solution {
             used_guess: false,
             set: OnceLock::new(),
         }
+    }
+
+    /// A plan that was saved or sent, once it has passed replay again: open loop, or else under its gains.
+    #[doc(hidden)]
+    pub fn restore(
+        problem: &Problem,
+        plan: &Trajectory,
+        boundaries: &[usize],
+        stats: Stats,
+        used_guess: bool,
+    ) -> Result<Self, InputError> {
+        let mut options = CheckOptions::default();
+        if let Some(fault) = check_with(problem, plan, &options)?.first() {
+            options.gains =
+                Tracker::for_problem(problem, plan).ok().map(|tracker| tracker.flat_gains().into());
+            if !check_with(problem, plan, &options)?.is_empty() {
+                return Err(InputError::new(
+                    "the plan",
+                    format_args!("not valid for this problem"),
+                    fault.to_string(),
+                ));
+            }
+        }
+        let replay = follow(problem.model(), problem.start(), plan, options.gains.as_deref(), |_| ());
+        let joints: Vec<_> =
+            boundaries.iter().map(|&step| (step as f64 / plan.len() as f64).min(1.0)).collect();
+        Ok(Self {
+            stats,
+            used_guess,
+            ..Self::new(problem, replay, if plan.is_empty() { &[] } else { &joints })
+        })
     }
 
     /// The problem that it solves.
@@ -80,7 +111,15 @@ impl Solution {
     /// # Errors
     /// If the robot's Jacobians along the plan are not finite.
     pub fn gains(&self) -> Result<Vec<f64>, SetError> {
-        Ok(Tracker::for_problem(&self.problem, &self.trajectory)?.flat_gains().to_vec())
+        Ok(self.tracker()?.flat_gains().to_vec())
+    }
+
+    /// The controller that applies those [`gains`](Self::gains).
+    ///
+    /// # Errors
+    /// As [`gains`](Self::gains).
+    pub fn tracker(&self) -> Result<Tracker, SetError> {
+        Tracker::for_problem(&self.problem, &self.trajectory)
     }
 
     /// Whether the first plan was made from the [guess](crate::Options::guess), and not by a search.

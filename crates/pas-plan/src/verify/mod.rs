@@ -11,3 +11,4 @@ pub use fault::Fault;
 pub(crate) use gate::{accepted, keeps_limits, needs_feedback, verified};
 pub use integration::{IntegrationError, integration_error};
 pub use tracking::Tracker;
+pub(crate) use tracking::follow;

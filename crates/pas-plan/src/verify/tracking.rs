@@ -73,7 +73,7 @@ pub(super) fn correct(model: &Model, gains: &[f64], [state, planned]: [&[f64]; 2
 }
 
 /// What `plan`'s actions do to `start`, under `gains` if there are any. `disturb` may change each state reached.
-pub(super) fn follow(
+pub(crate) fn follow(
     model: &Model,
     start: &[f64],
     plan: &Trajectory,

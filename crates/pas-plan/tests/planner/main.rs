@@ -1,6 +1,7 @@
 //! The planner, as a caller sees it.
 
 mod checking;
+mod requests;
 mod search;
 
 use pas_plan::{Goal, Obstacle, Options, Problem, Scene, robots};

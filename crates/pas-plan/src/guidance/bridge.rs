@@ -21,10 +21,19 @@ struct Tuning {
     /// How far the plainest bridge sways, in spans, and what full daring adds. A symmetric guess can be a saddle.
     sway: f64,
     daring_sway: f64,
+    /// The logarithm of the most that full daring multiplies the duration by.
+    daring_stretch: f64,
 }
 
-const TUNING: Tuning =
-    Tuning { travel: 1.5, turning: 3.0, horizons: 1.0, closing: 1.5, sway: 0.02, daring_sway: 0.5 };
+const TUNING: Tuning = Tuning {
+    travel: 1.5,
+    turning: 3.0,
+    horizons: 1.0,
+    closing: 1.5,
+    sway: 0.02,
+    daring_sway: 0.5,
+    daring_stretch: 0.6,
+};
 
 pub(crate) struct Bridge<'a> {
     pub problem: &'a Problem,
@@ -86,7 +95,8 @@ impl Bridge<'_> {
     ///
     /// The durations are only a start, since repair stretches and shrinks them.
     pub fn span(&self, guess: &mut Guess, to: &[f64], route: &[Point], rng: &mut Rng) {
-        let (route, stretch) = (Route::new(route), (self.daring * rng.random_range(-0.2..0.6)).exp());
+        let (route, stretch) =
+            (Route::new(route), (self.daring * rng.random_range(-0.2..TUNING.daring_stretch)).exp());
         match self.scales.heading.filter(|_| route.length() > 0.0) {
             Some(heading) => self.drive(guess, to, &route, heading, stretch, rng),
             None => self.glide(guess, to, &route, stretch, rng),

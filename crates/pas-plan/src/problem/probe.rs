@@ -18,19 +18,12 @@ pub(crate) struct Heading {
     pub backwards: f64,
 }
 
-/// Sets each component's rate to √3 times its root mean square over a spread of states and actions,
-/// which for a uniform spread is its largest value. Keeps a few of the states, each with its action, in `probes`.
-pub(super) fn probe(
-    problem: &Problem,
-    span: &[f64],
-    rate: &mut [f64],
-    probes: &mut Vec<f64>,
-) -> Option<Heading> {
+/// A spread of states within `span`, followed by actions, and then by room for as many states again.
+fn spread(problem: &Problem, span: &[f64]) -> Vec<F64s> {
     let (model, (low, high)) = (problem.model(), problem.bounds());
     let (spec, nx, nu) = (model.spec(), model.states(), model.actions());
     let mut lanes = vec![F64s::default(); BLOCKS * (2 * nx + nu)];
-    let (states, rest) = lanes.split_at_mut(BLOCKS * nx);
-    let (actions, next) = rest.split_at_mut(BLOCKS * nu);
+    let (states, actions) = lanes.split_at_mut(BLOCKS * nx);
     // Each coordinate takes sixteen evenly spaced values in (−1, 1), in an order of its own.
     let spread = |coordinate: usize, block: usize, middle: f64, half: f64| {
         let rank = |probe: usize| {
@@ -63,6 +56,79 @@ pub(super) fn probe(
                 spread(nx + j, block, (limits.min + limits.max) / 2.0, (limits.max - limits.min) / 2.0);
         }
     }
+    lanes
+}
+
+/// How far the components with no bounds get from where they began, under a spread of steady actions: √3 times the
+/// root mean square of each rollout's furthest point. Drag and saturation limit them as they do the real robot.
+pub(super) struct Excursions {
+    components: Vec<usize>,
+    lanes: Vec<F64s>,
+    /// Where each component began and its furthest since, in each block.
+    tracks: Vec<[F64s; 2]>,
+    /// The result for each component, after each step so far.
+    history: Vec<f64>,
+}
+
+impl Excursions {
+    /// Longer excursions are extrapolated.
+    const MOST_STEPS: usize = 400;
+
+    /// `span` must be zero for the `components`.
+    pub fn new(problem: &Problem, span: &[f64], components: Vec<usize>) -> Self {
+        let lanes = if components.is_empty() { Vec::new() } else { spread(problem, span) };
+        let began = |i: usize| (0..BLOCKS).map(move |block| block * span.len() + i);
+        let tracks =
+            components.iter().flat_map(|&i| began(i)).map(|at| [lanes[at], F64s::default()]).collect();
+        Self { components, lanes, tracks, history: Vec::new() }
+    }
+
+    /// Each component with its excursion within `time`.
+    pub fn within(&mut self, problem: &Problem, time: f64) -> impl Iterator<Item = (usize, f64)> {
+        let (wanted, count) = ((time / problem.model().dt()).ceil(), self.components.len());
+        let steps = (wanted as usize).clamp(1, Self::MOST_STEPS);
+        while self.history.len() < steps * count {
+            self.step(problem);
+        }
+        let reached = self.history[(steps - 1) * count..].iter().map(move |far| far * wanted / steps as f64);
+        self.components.iter().copied().zip(reached)
+    }
+
+    fn step(&mut self, problem: &Problem) {
+        let (model, nx) = (problem.model(), problem.model().states());
+        let (states, rest) = self.lanes.split_at_mut(BLOCKS * nx);
+        let (actions, next) = rest.split_at_mut(BLOCKS * model.actions());
+        model.step_lanes(states, actions, next);
+        for ((state, next), bounds) in states.iter_mut().zip(&*next).zip(model.spec().states.iter().cycle()) {
+            state.0 = next.0.map(|value| value.clamp(bounds.min, bounds.max));
+        }
+        for (&i, tracks) in self.components.iter().zip(self.tracks.chunks_exact_mut(BLOCKS)) {
+            let mut sum = 0.0;
+            for (block, [began, furthest]) in tracks.iter_mut().enumerate() {
+                for lane in 0..F64s::LANES {
+                    let off = (states[block * nx + i].0[lane] - began.0[lane]).abs();
+                    furthest.0[lane] = furthest.0[lane].max(if off < 1e30 { off } else { 0.0 });
+                    sum += furthest.0[lane].powi(2);
+                }
+            }
+            self.history.push((3.0 * sum / (BLOCKS * F64s::LANES) as f64).sqrt());
+        }
+    }
+}
+
+/// Sets each component's rate to √3 times its root mean square over a spread of states and actions,
+/// which for a uniform spread is its largest value. Keeps a few of the states, each with its action, in `probes`.
+pub(super) fn probe(
+    problem: &Problem,
+    span: &[f64],
+    rate: &mut [f64],
+    probes: &mut Vec<f64>,
+) -> Option<Heading> {
+    let model = problem.model();
+    let (spec, nx, nu) = (model.spec(), model.states(), model.actions());
+    let mut lanes = spread(problem, span);
+    let (states, rest) = lanes.split_at_mut(BLOCKS * nx);
+    let (actions, next) = rest.split_at_mut(BLOCKS * nu);
     model.step_lanes(states, actions, next);
     probes.clear();
     for lane in [2, 3, 5] {

@@ -3,7 +3,7 @@
 
 use pas_dyn::{Kind, MAX_COMPONENTS, Model};
 
-use super::probe::{Heading, probe};
+use super::probe::{Excursions, Heading, probe};
 use super::{Locator, Problem};
 
 struct Tuning {
@@ -79,21 +79,25 @@ impl Scales {
     /// the rates and the horizon settle together.
     fn settle(&mut self, problem: &Problem, limits: &[f64]) {
         let states = &problem.model().spec().states;
+        let is_loose = |i: &usize| limits[*i].is_infinite() && states[*i].kind == Kind::Plain;
+        let mut excursions =
+            Excursions::new(problem, &self.span, (0..limits.len()).filter(is_loose).collect());
         for round in 0..16 {
             self.heading = probe(problem, &self.span, &mut self.rate, &mut self.probes);
             let wanted = self.wanted_horizon(problem, limits);
             self.horizon = if round == 0 { wanted } else { (self.horizon * wanted).sqrt() };
             let mut settled = (0.8..1.25).contains(&(self.horizon / wanted));
-            for (i, span) in self.span.iter_mut().enumerate() {
-                let is_plain = states[i].kind == Kind::Plain;
-                let reached =
-                    self.rate[i] * self.horizon * if is_plain && !self.travels[i] { 1.5 } else { 1.0 };
-                // With no bound to stop it, a component could feed its own rate for ever.
-                let is_loose = limits[i].is_infinite() && is_plain && *span > 0.0;
-                let reached =
-                    if is_loose { (*span * reached.min(9.0 * *span)).sqrt() } else { reached.min(limits[i]) };
-                settled &= !is_plain || (reached - *span).abs() <= 0.2 * *span;
-                *span = reached;
+            let mut widen = |i: usize, reached: f64| {
+                settled &=
+                    states[i].kind != Kind::Plain || (reached - self.span[i]).abs() <= 0.2 * self.span[i];
+                self.span[i] = reached;
+            };
+            for i in (0..limits.len()).filter(|i| !is_loose(i)) {
+                let is_rate = states[i].kind == Kind::Plain && !self.travels[i];
+                widen(i, limits[i].min(self.rate[i] * self.horizon * if is_rate { 1.5 } else { 1.0 }));
+            }
+            for (i, excursion) in excursions.within(problem, self.horizon) {
+                widen(i, excursion);
             }
             if settled {
                 break;

@@ -118,17 +118,14 @@ impl<'a> Repair<'a> {
             }
             ocp.mesh.durations()[0] = TUNING.rough_shrink * stage;
             if self.descend_to(TUNING.rough * count, &ocp, budget) {
-                if guess.hurry {
-                    self.shorten(&mut ocp, budget);
-                }
-                // Stages that have shrunk far cannot shrink further, and are more than the motion needs.
-                if meshes_left > 0 && self.duration() < TUNING.remesh_below * count * stage {
+                let floor = if meshes_left > 0 { TUNING.remesh_below * count * stage } else { 0.0 };
+                if guess.hurry && self.shorten(&mut ocp, floor, budget) {
                     motion = Some(self.motion());
                     continue;
                 }
                 self.descend_to(TUNING.close, &ocp, budget);
             }
-            motion = Some((self.ilqr.violation() < 10.0 * TUNING.close).then(|| self.motion())?);
+            motion = Some((self.ilqr.violation() < TUNING.hopeful * TUNING.close).then(|| self.motion())?);
             // Stages that were stretched far are integrated too coarsely.
             let stages = self.ilqr.stages();
             let stretched = (0..stages.count()).any(|k| stages.duration(k) > TUNING.remesh_above * stage);
@@ -148,45 +145,60 @@ impl<'a> Repair<'a> {
         self.ilqr.violation() < target
     }
 
-    /// Takes the slack out of a motion and smooths it, for the few iterations in which that is quick and the
-    /// violation stays small.
-    fn shorten(&mut self, ocp: &mut Ocp<'a>, budget: &Budget) {
+    /// Takes the slack out of a motion and smooths it. The weight on time fades, so the motion first overshoots
+    /// what is feasible and then comes back to its edge.
+    ///
+    /// It stops with `true` if a sound motion has become briefer than `floor`. Its stages can then shrink little
+    /// further, and are more than it needs.
+    fn shorten(&mut self, ocp: &mut Ocp<'a>, floor: f64, budget: &Budget) -> bool {
         let (kept, limit) =
             (ocp.objective.len(), TUNING.push_violation * TUNING.rough * ocp.mesh.stages as f64);
         ocp.mesh.durations()[0] = TUNING.shortest * ocp.mesh.stage();
-        if TUNING.smoothness > 0.0 {
-            ocp.objective.push((TUNING.smoothness, Box::new(Smoothness)));
-        }
+        ocp.objective.push((TUNING.smoothness * TUNING.push, Box::new(Smoothness)));
         let motion = self.problem.model().has_running_cost().then(|| self.motion());
         let rate = motion.map_or(1.0, |motion| motion.cost(Objective::Time) / motion.duration());
         self.press(ocp, Objective::Time, TUNING.push / rate.max(1.0));
-        let mut idle = 0;
-        for _ in 0..TUNING.push_iterations {
-            if idle == 2 || self.ilqr.violation() > limit || !budget.allows() {
-                break;
-            }
+        let (mut weight, mut fades, mut has_shrunk) = (TUNING.push, 0, false);
+        while !has_shrunk && budget.allows() {
             let before = self.duration();
-            self.ilqr.damping = self.ilqr.damping.max(TUNING.push_damping * TUNING.push);
+            self.ilqr.damping = self.ilqr.damping.max(TUNING.push_damping * weight);
             self.iterate(ocp, budget);
-            idle += usize::from(self.duration() > (1.0 - TUNING.push_gain) * before);
+            let (gains, is_sound) =
+                (self.duration() < (1.0 - TUNING.push_gain) * before, self.ilqr.violation() < limit);
+            has_shrunk = is_sound && self.duration() < floor;
+            if !(gains && is_sound) {
+                (weight, fades) = (weight * TUNING.push_fade, fades + 1);
+                if fades >= TUNING.push_fades || fades > 1 && self.ilqr.violation() < TUNING.close {
+                    break;
+                }
+                ocp.objective[kept..].iter_mut().for_each(|(weight, _)| *weight *= TUNING.push_fade);
+                self.ilqr.reprice(ocp);
+            }
         }
         ocp.objective.truncate(kept);
         self.ilqr.reprice(ocp);
+        has_shrunk
     }
 
     /// Puts a motion that nearly obeys the dynamics on the robot's time step. A phase that just fails
     /// hands on to a finer one, with smaller margins and a little more time.
     pub fn finish(&mut self, mut motion: Guess, budget: &Budget) -> Option<Trajectory> {
-        let longest = motion.duration() / self.problem.model().dt() / (2.0 * TUNING.few_stages);
-        let coarse = (self.scales.hold as f64 * TUNING.fixed_stage).min(longest).round().max(1.0) as usize;
-        for (hold, caution, stretch) in
-            [(coarse, TUNING.fixed_caution, 1.0), (coarse.div_ceil(3), 0.2, 1.02), (1, 0.01, 1.02)]
-        {
+        let steps = motion.duration() * (1.0 + TUNING.slack) / self.problem.model().dt();
+        let most =
+            (self.scales.hold as f64 * TUNING.fixed_stage).min(steps / (2.0 * TUNING.few_stages)).round();
+        // Of the holds near that, the one whose whole stages add least to the duration.
+        let holds = ((0.75 * most).ceil().max(1.0) as usize..=most.max(1.0) as usize).rev();
+        let coarse = holds.min_by_key(|&hold| (steps.ceil() as usize).next_multiple_of(hold)).unwrap_or(1);
+        for (hold, caution, stretch) in [
+            (coarse, TUNING.fixed_caution, 1.0 + TUNING.slack),
+            (coarse.div_ceil(3), 0.2, 1.02),
+            (1, 0.01, 1.02),
+        ] {
             let ocp = self.enter(&motion, Phase { stretch, ..Phase::fixed(hold, caution) }, budget)?;
             self.ilqr.damping =
                 self.ilqr.damping.clamp(TUNING.least_fixed_damping, TUNING.most_fixed_damping);
             let plan = self.converge(&ocp, budget);
-            if plan.is_some() || self.ilqr.violation() > 3.0 * TUNING.close {
+            if plan.is_some() || self.ilqr.violation() > TUNING.still_hopeful * TUNING.close {
                 return plan;
             }
             motion = self.motion();

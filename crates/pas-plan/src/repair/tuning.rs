@@ -43,20 +43,28 @@ pub(crate) struct Tuning {
     pub most_fixed_damping: f64,
     /// The first fixed phase's share of the margins.
     pub fixed_caution: f64,
+    /// What the first fixed phase adds to the duration. Shortening approaches the least one from below.
+    pub slack: f64,
     /// The violation for each stage below which a motion can be shortened.
     pub rough: f64,
     /// The violation below which a motion is put on the robot's time step.
     pub close: f64,
     /// The weight of a stage's duration while a motion is shortened.
     pub push: f64,
-    /// The most iterations of shortening. It ends sooner once two have each gained less than `push_gain`.
-    pub push_iterations: usize,
+    /// That weight is multiplied by `push_fade` after each iteration that gains less than `push_gain` of the duration
+    /// or leaves the motion rough, and is dropped after `push_fades` such.
     pub push_gain: f64,
-    /// The least damping while a motion is shortened, over `push`, and the violation that ends that, over `rough`.
+    pub push_fade: f64,
+    pub push_fades: usize,
+    /// The least damping while a motion is shortened, over its weight, and what then counts as rough, over `rough`.
     pub push_damping: f64,
     pub push_violation: f64,
-    /// The weight of a change of action between two stages, while a motion is shortened.
+    /// The weight of a change of action between two stages, beside that of time.
     pub smoothness: f64,
+    /// How far a motion that no longer improves may be from the dynamics, over `close`, and still go on to the robot's
+    /// time step. And the same for going on from there to a finer phase.
+    pub hopeful: f64,
+    pub still_hopeful: f64,
     /// The weight of a stage that has used up the whole preferred margin.
     pub preference: f64,
     /// A descent is given up unless it loses this share of its violation in each window of iterations.
@@ -88,14 +96,18 @@ pub(crate) const TUNING: Tuning = Tuning {
     least_fixed_damping: 1e-4,
     most_fixed_damping: 1e-2,
     fixed_caution: 0.7,
+    slack: 0.01,
     rough: 1e-3,
     close: 3e-3,
     push: 0.02,
-    push_iterations: 8,
-    push_gain: 0.08,
-    push_damping: 1.0,
+    push_fade: 0.3,
+    push_fades: 4,
+    push_gain: 0.04,
+    push_damping: 2.0,
     push_violation: 1.0,
-    smoothness: 0.0,
+    smoothness: 0.1,
+    hopeful: 10.0,
+    still_hopeful: 3.0,
     preference: 0.3,
     stall_gain: 0.25,
     stall_window: 8,

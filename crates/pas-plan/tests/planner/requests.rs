@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use pas_dyn::Integrator;
 use pas_plan::{
-    CheckOptions, Coordinate, Fault, Goal, Model, Objective, Obstacle, Problem, Robot, Scalar, Scene, Spec, TOLERANCE,
-    Trajectory, Waypoints, check, check_with, plan, robots,
+    CheckOptions, Coordinate, Fault, Goal, Model, Objective, Obstacle, Problem, Robot, Scalar, Scene, Spec,
+    TOLERANCE, Trajectory, Waypoints, check, check_with, plan, robots,
 };
 
 use crate::options;
@@ -61,7 +61,8 @@ fn a_plan_is_near_the_quickest_in_any_units_and_with_no_bounds() {
 #[test]
 fn a_constraint_on_the_action_binds_the_plan_its_check_and_its_set() {
     let problem = Cart { power: 0.4, ..CART }.trip();
-    let most_power = |plan: &Trajectory| plan.states().zip(plan.actions()).map(|(x, u)| x[1] * u[0]).fold(0.0, f64::max);
+    let most_power =
+        |plan: &Trajectory| plan.states().zip(plan.actions()).map(|(x, u)| x[1] * u[0]).fold(0.0, f64::max);
     let solution = plan(&problem, &options(0, 1)).unwrap();
     assert!((0.3..=0.4 + TOLERANCE).contains(&most_power(solution.trajectory())));
 
@@ -153,7 +154,8 @@ impl Robot<4, 1> for Balancer {
     const INTEGRATOR: Integrator = Integrator::Rk4;
 
     fn spec(&self) -> Spec {
-        let rest = [("lean", 0.6), ("v", 3.0), ("omega", 4.0)].map(|(name, limit)| Coordinate::symmetric(name, limit));
+        let rest = [("lean", 0.6), ("v", 3.0), ("omega", 4.0)]
+            .map(|(name, limit)| Coordinate::symmetric(name, limit));
         let states = [Coordinate::position("x")].into_iter().chain(rest);
         Spec::new("balancer", 0.02, states, [Coordinate::symmetric("a", 8.0)])
     }
@@ -188,7 +190,12 @@ struct Ferry;
 
 impl Robot<2, 2> for Ferry {
     fn spec(&self) -> Spec {
-        Spec::new("ferry", 0.1, ["x", "y"].map(Coordinate::position), ["u", "v"].map(|name| Coordinate::symmetric(name, 1.0)))
+        Spec::new(
+            "ferry",
+            0.1,
+            ["x", "y"].map(Coordinate::position),
+            ["u", "v"].map(|name| Coordinate::symmetric(name, 1.0)),
+        )
     }
 
     fn derivative<S: Scalar>(&self, [x, _]: [S; 2], [u, v]: [S; 2]) -> [S; 2] {
@@ -199,7 +206,13 @@ impl Robot<2, 2> for Ferry {
 #[test]
 fn rollouts_far_from_the_origin_feel_the_dynamics_there() {
     let scene = Scene::new(&[990.0, 0.0], &[1010.0, 40.0], 0.0, Vec::new()).unwrap();
-    let problem = Problem::new(Model::new(Ferry).unwrap(), scene, &[1000.0, 1.0], Goal::new(&[1000.0, 16.0]).with_tolerance(2.0)).unwrap();
+    let problem = Problem::new(
+        Model::new(Ferry).unwrap(),
+        scene,
+        &[1000.0, 1.0],
+        Goal::new(&[1000.0, 16.0]).with_tolerance(2.0),
+    )
+    .unwrap();
     assert!(problem.model().feels_position() && !robots::build("quad3d_v0", &[]).unwrap().feels_position());
     let solution = plan(&problem, &options(0, 1)).unwrap();
     assert!(solution.duration() < 3.5, "{}", solution.duration());

@@ -100,21 +100,23 @@ pub fn first_lanes<T: Real, S: Simd>(simd: S, count: usize) -> T::Vector<S> {
 /// `to += factor * row`.
 #[inline(always)]
 pub fn add_scaled<T: Real, S: Simd>(simd: S, to: &mut [Chunk<T>], row: &[Chunk<T>], factor: T) {
-    for (to, row) in to.iter_mut().zip(row) {
-        to.store(row.load(simd).mul_add(splat(simd, factor), to.load(simd)));
+    for c in 0..to.len() {
+        let sum = row[c].load(simd).mul_add(splat(simd, factor), to[c].load(simd));
+        to[c].store(sum);
     }
 }
 
 /// A matrix, and the chunks in each of its rows.
 pub type Rows<'a, T> = (&'a [Chunk<T>], usize);
 
-/// Hands `take` chunk `c` of these `rows` of Σ leftᵀ · right. It may be handed a row twice.
+/// Hands `take` chunk `c` of these `rows` of Σ leftᵀ · right, where each pair has so many rows. It may be
+/// handed a row twice.
 ///
 /// Rows are summed as many at a time as there are registers for.
 #[inline(always)]
 pub fn multiply<T: Real, S: Simd, const N: usize>(
     simd: S,
-    factors: [(Rows<T>, Rows<T>); N],
+    factors: [(usize, Rows<T>, Rows<T>); N],
     (rows, c): (Range<usize>, usize),
     mut take: impl FnMut(usize, T::Vector<S>),
 ) {
@@ -126,9 +128,11 @@ pub fn multiply<T: Real, S: Simd, const N: usize>(
         let first = (rows.start + tile * height).min(rows.end - height);
         let sums = &mut [splat(simd, T::default()); MOST][..height];
         for n in 0..N {
-            let (left, right) = factors[n];
-            for (left, right) in left.0.chunks_exact(left.1).zip(right.0.chunks_exact(right.1)) {
-                let right = right[c].load(simd);
+            let (depth, (left, left_width), (right, right_width)) = factors[n];
+            let (left, right) = (&left[..depth * left_width], &right[..depth * right_width]);
+            for d in 0..depth {
+                let (left, right) =
+                    (&left[d * left_width..][..left_width], right[d * right_width + c].load(simd));
                 for i in 0..height {
                     sums[i] = right.mul_add(splat(simd, at(left, first + i)), sums[i]);
                 }
@@ -158,7 +162,8 @@ pub fn sweep<T: Real, S: Simd>(
         row[c].store((row[c].load(simd) * (one - unit) - unit * sign) * inverse);
     }
     for part in [before, after] {
-        for other in part.chunks_exact_mut(chunks) {
+        for first in 0..part.len() / chunks {
+            let other = &mut part[first * chunks..][..chunks];
             let entry = splat(simd, -at(other, pivot));
             for c in 0..chunks {
                 let kept = other[c].load(simd) * (one - unit::<T, S>(simd, pivot, c));

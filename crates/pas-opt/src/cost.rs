@@ -41,11 +41,14 @@ impl Cost for Smoothness {
     fn add(&self, stages: &Stages, sum: &mut Quadratic) {
         for (j, column) in (stages.nx..stages.duration_column()).enumerate() {
             let weight = sum.unit(column).powi(-2);
-            for k in 1..stages.count() {
-                // Each of the two actions is drawn to their mean.
-                let half = (stages.action(k)[j] - stages.action(k - 1)[j]) / 2.0;
-                sum.add_square_of(k, column, 2.0 * weight, half);
-                sum.add_square_of(k - 1, column, 2.0 * weight, -half);
+            let mut before = 0.0;
+            for k in 0..stages.count() {
+                let after =
+                    if k + 1 < stages.count() { stages.action(k + 1)[j] - stages.action(k)[j] } else { 0.0 };
+                sum.add_value(weight * after * after / 2.0);
+                sum.add_slope(k, column, weight * (before - after));
+                sum.add_curvature(k, column, 4.0 * weight);
+                before = after;
             }
         }
     }

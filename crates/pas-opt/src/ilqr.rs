@@ -141,7 +141,8 @@ impl Ilqr {
         for (j, (&[low, high], per_unit)) in mesh.limits.iter().zip(&self.scaling.per_unit[nx..]).enumerate()
         {
             let is_action = f32::from(j + 1 < nv);
-            for (room, input) in self.room[j..].iter_mut().zip(&point.inputs[j..]).step_by(nv) {
+            for (room, inputs) in self.room.chunks_exact_mut(nv).zip(point.inputs.chunks_exact(nv)) {
+                let (room, input) = (&mut room[j], inputs[j]);
                 let (below, above) = (((low - input) * per_unit) as f32, ((high - input) * per_unit) as f32);
                 *room = [below, above, is_action / (least_room as f32 - below * above)];
             }
@@ -183,7 +184,7 @@ impl Ilqr {
     }
 
     /// What the backward pass's policy does under the true dynamics, from the first state and with no gaps.
-    /// Each of the mesh's substeps must be one of the robot's own steps.
+    /// Each stage must last the same whole number of the robot's steps.
     pub fn roll_out(&self, ocp: &Ocp) -> Option<Trajectory> {
         Shooting { ocp, scaling: &self.scaling, point: &self.point }.roll_out(&self.policy)
     }

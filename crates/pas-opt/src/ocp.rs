@@ -28,6 +28,8 @@ pub struct Mesh {
     pub stages: usize,
     /// The equal steps that a stage is integrated in.
     pub substeps: usize,
+    /// The same for its Jacobian, which only points the way and can do with fewer.
+    pub jacobian_steps: usize,
     /// Whether a stage stands for several of the robot's own steps.
     pub held: bool,
     /// The time at the first knot.

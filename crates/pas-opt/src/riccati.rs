@@ -15,6 +15,9 @@ use pas_math::vectorized;
 
 use crate::Quadratic;
 
+/// The chunks of working memory that are kept on the stack.
+const SMALL_WORK: usize = 16;
+
 /// The sizes of a stage.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Shape {
@@ -26,7 +29,7 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    pub fn new(nx: usize, nv: usize) -> Self {
+    pub const fn new(nx: usize, nv: usize) -> Self {
         Self { nx, nv, cz: (nx + nv).div_ceil(8) }
     }
 
@@ -37,12 +40,21 @@ impl Shape {
     }
 }
 
-/// Runs `$body` with the state's size and the rows' width as constants if they are common, so that its loops
-/// unroll. Old x86 processors get the general form alone, which shortens the build.
+/// Runs `$body` with the shape as a constant if it is common, so that its loops unroll, or else with as much of it
+/// as is common. Old x86 processors get the general form alone, which shortens the build.
 macro_rules! specialised {
     ($simd:ident, $shape:ident => $body:expr) => {
-        specialised!(@ $simd, $shape => $body;
-            (2, 1), (3, 1), (4, 1), (5, 1), (6, 1), (6, 2), (7, 2), (8, 2), (9, 2), (10, 2), (12, 3), (13, 3))
+        specialised!(whole $simd, $shape => $body;
+            (2, 2), (3, 3), (4, 2), (4, 3), (5, 3), (6, 2), (6, 3), (7, 3), (8, 3), (13, 5))
+    };
+    (whole $simd:ident, $shape:ident => $body:expr; $(($nx:literal, $nv:literal)),*) => {
+        match ($shape.nx, $shape.nv) {
+            $(($nx, $nv) if $crate::riccati::is_common($simd) => {
+                let $shape = const { Shape::new($nx, $nv) };
+                $body
+            })*
+            _ => specialised!(@ $simd, $shape => $body; (6, 2), (7, 2), (10, 2), (12, 3)),
+        }
     };
     (@ $simd:ident, $shape:ident => $body:expr; $(($nx:literal, $cz:literal)),*) => {
         match ($shape.nx, $shape.cz) {
@@ -122,12 +134,20 @@ impl<T: Real> Policy<T> {
         self.gains.resize(stages * nv * cx, Chunk::default());
         self.steps.resize(stages * nv, T::default());
         self.values.resize((stages + 1) * block, Chunk::default());
-        self.work.resize((nx + nv + 2) * cz + (nv + 1) * cx, Chunk::default());
+        // On the stack, a small shape's rows can stay in registers.
+        let (size, mut small) = ((nx + nv + 2) * cz + (nv + 1) * cx, [Chunk::default(); SMALL_WORK]);
+        let work = if size <= SMALL_WORK {
+            &mut small[..]
+        } else {
+            self.work.resize(size, Chunk::default());
+            &mut self.work[..size]
+        };
         // The inputs' rows of a stage's Hessian over (δx, δv), with its gradient as the last row.
-        let (table, rest) = self.work.split_at_mut((nv + 1) * cz);
+        let (table, rest) = work.split_at_mut((nv + 1) * cz);
         let (product, rest) = rest.split_at_mut(nx * cz);
         let (diagonal, rest) = rest.split_at_mut(cz);
         let (row, coupling) = rest[..(nv + 1) * cx].split_at_mut(cx);
+        let lq = &Lq { damping: &lq.damping[..cz], ..*lq };
 
         let last = &mut self.values[stages * block..][..block];
         own_terms(simd, shape, lq, stages, &mut table[nv * cz..], diagonal);
@@ -143,7 +163,7 @@ impl<T: Real> Policy<T> {
             let ((gradient, hessian), jacobian) =
                 (next.split_at(cx), &lq.jacobians[k * nx * cz..][..nx * cz]);
             for c in 0..cz {
-                let factors = [((hessian, cx), (jacobian, cz))];
+                let factors = [(nx, (hessian, cx), (jacobian, cz))];
                 multiply(
                     simd,
                     factors,
@@ -166,7 +186,8 @@ impl<T: Real> Policy<T> {
                 table[nv * cz + c].store(by_gradient + by_gap);
             }
             let room = lq.relaxation.map(|relaxation| &relaxation.room[k * nv..][..nv]);
-            for (j, input) in table.chunks_exact_mut(cz).take(nv).enumerate() {
+            for j in 0..nv {
+                let input = &mut table[j * cz..][..cz];
                 let extra = room.map_or(T::default(), |room| room[j][2]) * at(lq.damping, nx + j);
                 for c in 0..cz {
                     let mut sum = unit::<T, S>(simd, nx + j, c) * (diagonal[c].load(simd) + extra);
@@ -176,13 +197,17 @@ impl<T: Real> Policy<T> {
                     }
                     input[c].store(sum);
                 }
-                for cost in lq.costs {
-                    for normal in cost.normals(k, cz) {
-                        add_scaled(simd, input, normal, at(normal, nx + j));
+            }
+            for cost in lq.costs {
+                for normal in cost.normals(k, cz) {
+                    for j in 0..nv {
+                        add_scaled(simd, &mut table[j * cz..][..cz], normal, at(normal, nx + j));
                     }
                 }
+            }
+            for j in 0..nv {
                 for c in 0..cx {
-                    coupling[j * cx + c].store(-input[c].load(simd));
+                    coupling[j * cx + c].store(-table[j * cz + c].load(simd));
                 }
             }
 
@@ -201,7 +226,7 @@ impl<T: Real> Policy<T> {
 
             // What is left over δx once the inputs follow their gains is the value of knot k.
             for c in 0..cx {
-                let factors = [((jacobian, cz), (&*product, cz)), ((&*coupling, cx), (&*gains, cx))];
+                let factors = [(nx, (jacobian, cz), (&*product, cz)), (nv, (&*coupling, cx), (&*gains, cx))];
                 multiply(
                     simd,
                     factors,
@@ -331,12 +356,13 @@ fn box_qp<T: Real, S: Simd>(
     }
     loop {
         let (mut excess, mut worst) = (zero, 0);
-        for j in (0..nv).filter(|j| free >> j & 1 == 1) {
+        for j in 0..nv {
             let (wanted, [below, above, _]) = (-at(&table[gradient..], nx + j), room[j]);
-            let capped = if wanted > above { above } else { wanted };
-            steps[j] = if capped < below { below } else { capped };
-            let beyond = if wanted > steps[j] { wanted - steps[j] } else { steps[j] - wanted };
-            if beyond > excess {
+            let (capped, is_free) = (if wanted > above { above } else { wanted }, free >> j & 1 == 1);
+            let step = if capped < below { below } else { capped };
+            let beyond = if wanted > step { wanted - step } else { step - wanted };
+            steps[j] = if is_free { step } else { steps[j] };
+            if is_free & (beyond > excess) {
                 (excess, worst) = (beyond, j);
             }
         }
@@ -344,8 +370,13 @@ fn box_qp<T: Real, S: Simd>(
             return free;
         }
         free &= !(1 << worst);
-        sweep(simd, table, cz, (worst, nx + worst), T::of(-1.0));
-        let (rows, gradient) = table.split_at_mut(gradient);
-        add_scaled(simd, gradient, &rows[worst * cz..][..cz], steps[worst]);
+        // With a constant count of inputs, each of these has constant indices.
+        for j in 0..nv {
+            if j == worst {
+                sweep(simd, table, cz, (j, nx + j), T::of(-1.0));
+                let (rows, gradient) = table.split_at_mut(gradient);
+                add_scaled(simd, gradient, &rows[j * cz..][..cz], steps[j]);
+            }
+        }
     }
 }

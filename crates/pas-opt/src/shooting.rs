@@ -81,7 +81,7 @@ impl Scaling {
         for (row, per_unit) in self.factors.chunks_exact_mut(cz).zip(&self.per_unit) {
             for (column, unit) in mesh.unit.iter().enumerate() {
                 // The model differentiates by the length of a substep.
-                let parts = if column + 1 == nx + nv { mesh.substeps as f64 } else { 1.0 };
+                let parts = if column + 1 == nx + nv { mesh.jacobian_steps as f64 } else { 1.0 };
                 *at_mut(row, column) = (unit * per_unit / parts) as f32;
             }
         }
@@ -104,7 +104,8 @@ impl Shooting<'_> {
         trial.inputs.copy_from_slice(&self.point.inputs);
         let shape = self.point.shape;
         // A small robot's Jacobians cost little more than its states. A large one's wait until the step is taken.
-        trial.linearized = shape.cz == 1 || step.is_none();
+        let mesh = &self.ocp.mesh;
+        trial.linearized = mesh.jacobian_steps == mesh.substeps && (shape.cz == 1 || step.is_none());
         vectorized!(on level(), simd => specialised!(simd, shape => self.shoot(simd, shape, step, trial)));
     }
 
@@ -174,26 +175,28 @@ impl Shooting<'_> {
         trial.gap_cost = squares / 2.0;
     }
 
-    /// What the policy does under the true dynamics, with no gaps. Each substep must be one of the robot's steps.
+    /// What the policy does under the true dynamics, with no gaps. Each stage must last the same whole
+    /// number of the robot's steps.
     pub fn roll_out(self, policy: &Policy<f32>) -> Option<Trajectory> {
         let (Ocp { model, mesh, .. }, shape) = (self.ocp, self.point.shape);
-        let (Shape { nx, nv, .. }, steps) = (shape, mesh.stages * mesh.substeps);
+        let hold = (mesh.stage() / model.dt()).round() as usize;
+        let (Shape { nx, nv, .. }, steps) = (shape, mesh.stages * hold);
         let (mut states, mut actions) = (vec![0.0; (steps + 1) * nx], Vec::with_capacity(steps * (nv - 1)));
         let (mut shift, mut inputs) = (Row::default(), [0.0; MAX_COMPONENTS + 1]);
         let (shift, inputs) = (&mut shift[..shape.cx()], &mut inputs[..nv]);
         states[..nx].copy_from_slice(&self.point.states[..nx]);
         vectorized!(on level(), simd => for k in 0..mesh.stages {
-            let first = k * mesh.substeps;
+            let first = k * hold;
             for i in 0..nx {
                 let off = states[first * nx + i] - self.point.states[k * nx + i];
                 *at_mut(shift, i) = (off * self.scaling.per_unit[i]) as f32;
             }
             inputs.copy_from_slice(&self.point.inputs[k * nv..][..nv]);
             self.steer(simd, shape, (policy, 1.0), k, shift, inputs);
-            for step in first..first + mesh.substeps {
+            for step in first..first + hold {
                 let (x, next) = states[step * nx..].split_at_mut(nx);
                 model.step(x, inputs, next);
-                actions.extend(&inputs[..nv - 1]);
+                actions.extend(inputs[..nv - 1].iter().copied());
             }
         });
         Trajectory::new(model, states, actions).ok()
@@ -211,10 +214,11 @@ impl Shooting<'_> {
         inputs: &mut [f64],
     ) {
         let (mesh, Shape { nx, nv, .. }, cx) = (&self.ocp.mesh, shape, shape.cx());
-        let rows = policy.gains[k * nv * cx..].chunks_exact(cx).zip(&policy.steps[k * nv..]);
-        for ((input, (gain, step)), (unit, &[low, high])) in
-            inputs.iter_mut().zip(rows).zip(mesh.unit[nx..].iter().zip(&mesh.limits))
-        {
+        let (gains, steps) = (&policy.gains[k * nv * cx..][..nv * cx], &policy.steps[k * nv..][..nv]);
+        let (units, limits) = (&mesh.unit[nx..][..nv], &mesh.limits[..nv]);
+        for j in 0..nv {
+            let (input, gain, step, unit, [low, high]) =
+                (&mut inputs[j], &gains[j * cx..][..cx], steps[j], units[j], limits[j]);
             let mut feedback = f32x8::splat(simd, 0.0);
             for c in 0..cx {
                 feedback = gain[c].load(simd).mul_add(shift[c].load(simd), feedback);
@@ -232,7 +236,7 @@ pub(crate) fn linearize(ocp: &Ocp, scaling: &Scaling, point: &mut Iterate) {
         return;
     }
     let (Shape { nx, nv, cz }, substeps, mut reached) =
-        (point.shape, ocp.mesh.substeps, [0.0; MAX_COMPONENTS]);
+        (point.shape, ocp.mesh.jacobian_steps, [0.0; MAX_COMPONENTS]);
     let stages = point.states.chunks_exact(nx).zip(point.inputs.chunks_exact(nv));
     for ((x, inputs), jacobian) in stages.zip(point.jacobians.chunks_exact_mut(nx * cz)) {
         let steps = (inputs[nv - 1] / substeps as f64, substeps);

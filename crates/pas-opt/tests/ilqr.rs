@@ -45,6 +45,7 @@ fn one_step_closes_every_gap(model: Model) {
     let mesh = Mesh {
         stages: 80,
         substeps: 1,
+        jacobian_steps: 1,
         held: false,
         start_time: 0.0,
         unit: (0..=nx + nu).map(|column| 1.0 + 0.1 * column as f64).collect(),

@@ -193,7 +193,10 @@ impl Scales {
         let (stage, [mut coarse, mut fine]) = (hold as f64 * model.dt(), [[0.0; MAX_COMPONENTS]; 2]);
         let mut steps = 1;
         for probe in self.probes.chunks_exact(model.states() + model.actions()).filter(|_| hold > 1) {
-            let ((x, u), most) = (probe.split_at(model.states()), hold.min(16));
+            if steps == hold {
+                break;
+            }
+            let ((x, u), most) = (probe.split_at(model.states()), hold);
             model.hold(x, u, stage / most as f64, most, &mut fine);
             while steps < most {
                 model.hold(x, u, stage / steps as f64, steps, &mut coarse);

@@ -70,6 +70,8 @@ impl Phase {
     fn mesh(self, problem: &Problem, scales: &Scales, stages: usize) -> Mesh {
         let (Self { hold, free_steps, caution, .. }, spec) = (self, problem.model().spec());
         let stage = hold as f64 * spec.dt;
+        let substeps =
+            free_steps.unwrap_or_else(|| scales.steps_for(problem.model(), hold, TUNING.fixed_error));
         // A free phase keeps some action in hand, for the phase that puts it on the robot's time step.
         let (reserve, stretches) = if free_steps.is_some() {
             (TUNING.action_margin * caution, [TUNING.shortest, TUNING.longest])
@@ -89,7 +91,8 @@ impl Phase {
         };
         Mesh {
             stages,
-            substeps: free_steps.unwrap_or(hold),
+            substeps,
+            jacobian_steps: scales.steps_for(problem.model(), hold, TUNING.jacobian_error).min(substeps),
             held: hold > 1 || free_steps.is_some(),
             start_time: 0.0,
             damping: unit.iter().enumerate().map(damping).collect(),

@@ -12,6 +12,9 @@ pub(crate) struct Tuning {
     pub many_stages: f64,
     /// The error of a free phase's integration that calls for more steps in a stage, in the stage's units.
     pub integration_error: f64,
+    /// The same in a phase on the robot's time step, and for any phase's Jacobians.
+    pub fixed_error: f64,
+    pub jacobian_error: f64,
     /// How far a free phase may shrink and stretch a stage.
     pub shortest: f64,
     pub longest: f64,
@@ -79,6 +82,8 @@ pub(crate) const TUNING: Tuning = Tuning {
     few_stages: 8.0,
     many_stages: 200.0,
     integration_error: 0.1,
+    fixed_error: 3e-3,
+    jacobian_error: 0.4,
     shortest: 0.3,
     longest: 3.0,
     remesh_below: 0.5,

@@ -14,7 +14,7 @@ mod stages;
 #[doc(hidden)]
 pub use {
     constraint::{Constraint, Lanes, Margins, Rows, Subject, Violation},
-    cost::{Cost, Effort, Smoothness, Time},
+    cost::{Cost, Effort, Evenness, Smoothness, Time},
     ilqr::{Ilqr, LineSearch},
     lqr::lqr,
     ocp::{Mesh, Ocp},

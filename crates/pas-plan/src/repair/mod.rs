@@ -13,7 +13,7 @@ mod stall;
 mod tuning;
 
 use pas_dyn::Trajectory;
-use pas_opt::{Effort, Ilqr, Ocp, Smoothness, Time};
+use pas_opt::{Effort, Evenness, Ilqr, Ocp, Smoothness, Time};
 
 use costs::Running;
 pub(crate) use guess::Guess;
@@ -107,39 +107,52 @@ impl<'a> Repair<'a> {
     /// A motion that nearly obeys the dynamics, at whatever duration that takes.
     pub fn free_time(&mut self, guess: &Guess, budget: &Budget) -> Option<Guess> {
         let mut motion = None;
+        self.ilqr.damping = TUNING.first_damping;
         for meshes_left in (0..TUNING.meshes).rev() {
             let latest = motion.as_ref().unwrap_or(guess);
             let mut ocp =
                 self.enter(latest, Phase::coarse(self.problem.model(), self.scales, latest), budget)?;
             let (count, stage) = (ocp.mesh.stages as f64, ocp.mesh.stage());
-            self.ilqr.damping = TUNING.first_damping;
             if !self.problem.scene().world().is_empty() {
                 self.ilqr.anchor = TUNING.anchor * (self.ilqr.violation() / count).min(1.0);
             }
+            // Stages that have stretched far are integrated too coarsely, and those that have shrunk far are more
+            // than the motion needs. Either way it is cut anew.
+            let shares =
+                if meshes_left > 0 { [TUNING.remesh_below, TUNING.remesh_above] } else { [0.0, f64::MAX] };
+            let [floor, ceiling] = shares.map(|share| share * count * stage);
             ocp.mesh.durations()[0] = TUNING.rough_shrink * stage;
-            if self.descend_to(TUNING.rough * count, &ocp, budget) {
-                let floor = if meshes_left > 0 { TUNING.remesh_below * count * stage } else { 0.0 };
-                if guess.hurry && self.shorten(&mut ocp, floor, budget) {
-                    motion = Some(self.motion());
-                    continue;
+            let is_sound = self.descend(TUNING.rough * count, ceiling, &ocp, budget);
+            if self.duration() <= ceiling
+                && !(is_sound && guess.hurry && self.shorten(&mut ocp, floor, budget))
+            {
+                if is_sound {
+                    self.descend_to(TUNING.close, &ocp, budget);
                 }
-                self.descend_to(TUNING.close, &ocp, budget);
+                return (self.ilqr.violation() < TUNING.hopeful * TUNING.close).then(|| self.motion());
             }
-            motion = Some((self.ilqr.violation() < TUNING.hopeful * TUNING.close).then(|| self.motion())?);
-            // Stages that were stretched far are integrated too coarsely.
-            let stages = self.ilqr.stages();
-            let stretched = (0..stages.count()).any(|k| stages.duration(k) > TUNING.remesh_above * stage);
-            if !stretched || self.scales.hold <= 2 || meshes_left + 1 < TUNING.meshes {
-                break;
-            }
+            self.ilqr.damping = self
+                .ilqr
+                .damping
+                .clamp(TUNING.remesh_damping, TUNING.first_damping.max(TUNING.remesh_damping));
+            motion = Some(self.motion());
         }
-        motion
+        None
     }
 
     /// Iterates until the violation is below `target`, and says whether it got there.
     pub fn descend_to(&mut self, target: f64, ocp: &Ocp, budget: &Budget) -> bool {
+        self.descend(target, f64::INFINITY, ocp, budget)
+    }
+
+    /// The same, but it also stops once the motion lasts longer than `ceiling`.
+    fn descend(&mut self, target: f64, ceiling: f64, ocp: &Ocp, budget: &Budget) -> bool {
         let mut stall = Stall::of_violation();
-        while self.ilqr.violation() >= target && stall.allows(self.ilqr.violation()) && budget.allows() {
+        while self.ilqr.violation() >= target
+            && self.duration() <= ceiling
+            && stall.allows(self.ilqr.violation())
+            && budget.allows()
+        {
             self.iterate(ocp, budget);
         }
         self.ilqr.violation() < target
@@ -155,6 +168,7 @@ impl<'a> Repair<'a> {
             (ocp.objective.len(), TUNING.push_violation * TUNING.rough * ocp.mesh.stages as f64);
         ocp.mesh.durations()[0] = TUNING.shortest * ocp.mesh.stage();
         ocp.objective.push((TUNING.smoothness * TUNING.push, Box::new(Smoothness)));
+        ocp.objective.push((TUNING.evenness * TUNING.push, Box::new(Evenness)));
         let motion = self.problem.model().has_running_cost().then(|| self.motion());
         let rate = motion.map_or(1.0, |motion| motion.cost(Objective::Time) / motion.duration());
         self.press(ocp, Objective::Time, TUNING.push / rate.max(1.0));
@@ -218,7 +232,8 @@ impl<'a> Repair<'a> {
         while stall.allows(self.ilqr.violation()) && budget.allows() {
             self.iterations += 1;
             self.ilqr.backward_pass(ocp);
-            let plan = self.ilqr.roll_out(ocp).and_then(|replay| accepted(self.problem, replay));
+            let is_near = self.ilqr.violation() < TUNING.worth_a_rollout * ocp.mesh.stages as f64;
+            let plan = is_near.then(|| accepted(self.problem, self.ilqr.roll_out(ocp)?)).flatten();
             if plan.is_some() || self.ilqr.violation() < 1e-18 {
                 return plan;
             }

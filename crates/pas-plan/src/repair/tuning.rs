@@ -18,9 +18,11 @@ pub(crate) struct Tuning {
     /// How far a free phase may shrink and stretch a stage.
     pub shortest: f64,
     pub longest: f64,
-    /// A motion is cut into stages anew once they have on average shrunk this far, or one has stretched this far.
+    /// A motion is cut into stages anew once they have on average shrunk or stretched this far.
     pub remesh_below: f64,
     pub remesh_above: f64,
+    /// The least damping that the next free phase then begins with.
+    pub remesh_damping: f64,
     /// The most free phases.
     pub meshes: usize,
     /// How far a stage may shrink while the motion is still rough. Shrinking time shrinks every gap, which lures
@@ -64,6 +66,10 @@ pub(crate) struct Tuning {
     pub push_violation: f64,
     /// The weight of a change of action between two stages, beside that of time.
     pub smoothness: f64,
+    /// The same for a stage whose duration is not the mean. A long stage could profit from its integration error.
+    pub evenness: f64,
+    /// The violation for each stage below which a true rollout is tried.
+    pub worth_a_rollout: f64,
     /// How far a motion that no longer improves may be from the dynamics, over `close`, and still go on to the robot's
     /// time step. And the same for going on from there to a finer phase.
     pub hopeful: f64,
@@ -87,7 +93,8 @@ pub(crate) const TUNING: Tuning = Tuning {
     shortest: 0.3,
     longest: 3.0,
     remesh_below: 0.5,
-    remesh_above: 2.0,
+    remesh_above: 1.7,
+    remesh_damping: 0.02,
     meshes: 6,
     rough_shrink: 0.9,
     action_margin: 0.01,
@@ -111,6 +118,8 @@ pub(crate) const TUNING: Tuning = Tuning {
     push_damping: 2.0,
     push_violation: 1.0,
     smoothness: 0.1,
+    evenness: 0.3,
+    worth_a_rollout: 3e-3,
     hopeful: 10.0,
     still_hopeful: 3.0,
     preference: 0.3,

@@ -1,16 +1,19 @@
 //! The robot's bodies keep their margin from the scene's obstacles.
 
 use pas_dyn::simd::F32s;
-use pas_dyn::{MAX_COMPONENTS, Model, Trajectory};
-use pas_geom::{Contact, Motion, Shape};
+use pas_dyn::vector::dot;
+use pas_dyn::{MAX_COMPONENTS, Model, Pose, Trajectory};
+use pas_geom::{Contact, Motion, Place, Shape};
 use pas_opt::{Constraint, Lanes, Margins, Rows, Stages, Subject, Violation};
 
 use super::Clearance;
 use super::clearance::POSE;
-use crate::scene::{Scene, place_of, shapes};
+use crate::scene::{Scene, place, shapes};
 
 /// The contacts that are looked at between two looks at the clock.
 const CONTACTS_PER_LOOK: usize = 4096;
+/// The stages that are first looked at together.
+const BLOCK: usize = 5;
 /// The contacts kept for a body in a stage. A point cloud would otherwise outweigh a wall of the same shape.
 const MOST_CONTACTS: usize = 6;
 
@@ -19,6 +22,7 @@ pub struct Contacts {
     model: Model,
     scene: Scene,
     shapes: Vec<Shape>,
+    point: Shape,
 }
 
 impl Contacts {
@@ -28,7 +32,23 @@ impl Contacts {
             model: model.clone(),
             scene: scene.clone(),
             shapes: shapes(model),
+            point: Shape::ball(0.0),
         })
+    }
+
+    /// Whether the stages from `first` on, with these `poses`, keep their centre `reach` from everything. One query
+    /// along their chord then spares one for each.
+    fn is_far(&self, stages: &Stages, first: usize, poses: &[Pose], reach: f64) -> bool {
+        let (from, to) = (poses[0].position, poses[poses.len() - 1].position);
+        let times = [stages.time(first), stages.time(first + poses.len() - 1)];
+        let (mut stray, mut length, per_second) = (0.0_f64, 0.0_f64, (times[1] - times[0]).recip());
+        for (k, pose) in (first..).zip(poses) {
+            let along = (stages.time(k) - times[0]) * per_second;
+            let off = [0, 1, 2].map(|i| pose.position[i] - from[i] - along * (to[i] - from[i]));
+            (stray, length) = (stray.max(dot(&off, &off)), length.max(dot(&pose.half_axis, &pose.half_axis)));
+        }
+        let chord = Motion::new(Place::at(from), Place::at(to), times);
+        self.scene.world().is_clear(&self.point, &chord, reach + stray.sqrt() + length.sqrt())
     }
 
     /// A contact's halfspace bears on both ends of its stage, each by its nearness to the contact.
@@ -68,13 +88,24 @@ impl Contacts {
 
 impl Constraint for Contacts {
     fn linearize(&self, stages: &Stages, margins: &Margins, rows: &mut dyn Rows) {
-        let (mut near, mut seen) = (Vec::new(), 0);
+        let (mut near, mut poses, mut seen) = (Vec::new(), Vec::with_capacity(stages.count() + 1), 0);
         let world = self.scene.world();
         for (body, shape) in self.shapes.iter().enumerate() {
-            let mut to = place_of(&self.model, stages.state(0), body);
+            poses.clear();
+            poses.extend(stages.states().map(|x| self.model.pose(x, body)));
+            let (kind, mut known, mut is_far) = (self.model.spec().bodies[body], None, false);
             for k in 0..stages.count() {
+                if k % BLOCK == 0 {
+                    let block = &poses[k..=(k + BLOCK).min(stages.count())];
+                    is_far = self.is_far(stages, k, block, shape.outer_radius() + margins.length);
+                }
+                if is_far {
+                    known = None;
+                    continue;
+                }
                 let margin = margins.length * margins.share(k).min(margins.share(k + 1));
-                let from = std::mem::replace(&mut to, place_of(&self.model, stages.state(k + 1), body));
+                let to = place(kind, poses[k + 1]);
+                let from = known.replace(to).unwrap_or_else(|| place(kind, poses[k]));
                 let times = if world.moves() { [stages.time(k), stages.time(k + 1)] } else { [0.0; 2] };
                 world.contacts(shape, &Motion::new(from, to, times), margin, |contact| near.push(contact));
                 near.iter().for_each(|contact| rows.intrusion(-contact.gap, contact.halfway));

@@ -36,15 +36,15 @@ pub struct LineSearch {
 impl Default for LineSearch {
     fn default() -> Self {
         Self {
-            short_step: 0.4,
-            after_descent: 0.3,
-            after_climb: 1.5,
-            after_short_step: 2.0,
-            after_failure: 10.0,
+            short_step: 0.22,
+            after_descent: 0.25,
+            after_climb: 0.88,
+            after_short_step: 1.8,
+            after_failure: 13.0,
             least_damping: 1e-6,
             anchor_fade: 0.2,
             anchor_on_actions: 0.3,
-            least_room: 0.05,
+            least_room: 0.039,
         }
     }
 }
@@ -57,7 +57,7 @@ impl Default for LineSearch {
 pub struct Ilqr {
     /// The damping λ.
     pub damping: f64,
-    /// Extra damping on positions, which fades with each step. The first steps know nothing of the obstacles that
+    /// Extra damping on the mesh's anchored components, which fades with each step. The first steps know nothing of the obstacles that
     /// a route only passes by, and would pull it straight through them.
     pub anchor: f64,
     /// How steps are taken.
@@ -129,11 +129,12 @@ impl Ilqr {
         let (point, mesh, LineSearch { anchor_fade, anchor_on_actions, least_room, .. }) =
             (&self.point, &ocp.mesh, self.line_search);
         let Shape { nx, nv, cz } = point.shape;
-        let positions = ocp.model.spec().positions();
+
         self.weights.resize(cz, Chunk::default());
         for (column, weight) in mesh.damping.iter().enumerate() {
             let is_action = (nx..nx + nv - 1).contains(&column);
-            let anchored = if is_action { anchor_on_actions } else { f64::from(column < positions) };
+            let anchored =
+                if is_action { anchor_on_actions } else { f64::from(mesh.anchored.contains(&column)) };
             *at_mut(&mut self.weights, column) = (weight * self.damping + anchored * self.anchor) as f32;
         }
         self.anchor *= anchor_fade;

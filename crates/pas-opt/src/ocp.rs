@@ -38,6 +38,8 @@ pub struct Mesh {
     pub unit: Vec<f64>,
     /// The weight of each column's step in the damping.
     pub damping: Vec<f64>,
+    /// The state components that the [anchor](crate::Ilqr::anchor) holds.
+    pub anchored: Vec<usize>,
     /// The bounds of each input, which are kept exactly. Equal ones fix it.
     pub limits: Vec<[f64; 2]>,
     /// How far inside its constraints the motion is kept.

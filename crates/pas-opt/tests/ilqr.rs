@@ -47,6 +47,7 @@ fn one_step_closes_every_gap(model: Model) {
         substeps: 1,
         jacobian_steps: 1,
         held: false,
+        anchored: Vec::new(),
         start_time: 0.0,
         unit: (0..=nx + nu).map(|column| 1.0 + 0.1 * column as f64).collect(),
         damping: vec![1.0; nx + nu + 1],

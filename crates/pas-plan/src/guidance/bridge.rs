@@ -26,13 +26,13 @@ struct Tuning {
 }
 
 const TUNING: Tuning = Tuning {
-    travel: 1.5,
-    turning: 3.0,
-    horizons: 1.0,
-    closing: 1.5,
-    sway: 0.02,
-    daring_sway: 0.5,
-    daring_stretch: 0.6,
+    travel: 0.51,
+    turning: 1.5,
+    horizons: 1.4,
+    closing: 1.0,
+    sway: 0.052,
+    daring_sway: 0.36,
+    daring_stretch: 0.5,
 };
 
 pub(crate) struct Bridge<'a> {

@@ -155,19 +155,14 @@ impl Planner<'_> {
         let (budget, with_feedback) =
             (Budget::new(self.clock, deadline), problem.with_feedback(Feedback::Always));
         let lenient = Planner { context: Context { problem: &with_feedback, ..self.context }, ..*self };
+        let planner = |number| if number < OPEN_LOOP_EPISODES || options.open_loop { self } else { &lenient };
         let floods = Floods::default();
         if trees == 1 && floods.prove(problem, Floods::AHEAD) {
             stats.elapsed = self.clock.elapsed();
             return Err(NotFound { stop: Stop::Unreachable, closest, stats }.into());
         }
         Episodes { budget, numbers: 0..trees, threads: options.threads, alone_until: LONG_SEARCH }.run(
-            |number, budget| match if number < OPEN_LOOP_EPISODES || options.open_loop {
-                self
-            } else {
-                &lenient
-            }
-            .episode(number, budget)
-            {
+            |number, budget| match planner(number).episode(number, budget) {
                 fruitless @ Ok(Outcome { solution: None, .. })
                     if options.cancel.is_cancelled() || !floods.prove(problem, self.clock.elapsed()) =>
                 {

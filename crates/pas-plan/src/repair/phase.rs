@@ -95,6 +95,7 @@ impl Phase {
             jacobian_steps: scales.steps_for(problem.model(), hold, TUNING.jacobian_error).min(substeps),
             held: hold > 1 || free_steps.is_some(),
             start_time: 0.0,
+            anchored: scales.locator.carriers.clone(),
             damping: unit.iter().enumerate().map(damping).collect(),
             unit,
             limits: limits.chain([stretches.map(|stretch| stretch * stage)]).collect(),

@@ -35,21 +35,21 @@ pub(super) struct Tuning {
 }
 
 pub(super) const TUNING: Tuning = Tuning {
-    expansions: 300.0,
+    expansions: 400.0,
     expansions_a_horizon: 20.0,
     most_expansions: 10_000.0,
-    repair_cost: 150.0,
-    patience: 2.0,
-    wide_gap: 2.0,
+    repair_cost: 52.0,
+    patience: 3.2,
+    wide_gap: 1.2,
     long_trip: 8.0,
-    daring: 0.25,
+    daring: 0.45,
     shortest_rollout: 8,
     longest_rollout: 18,
     segment: 4,
     kept_of_dead: 0.8,
     wide_goal: 2e-3,
-    tried: 0.3,
+    tried: 0.42,
     doomed: 1.0,
     unrepaired: 0.5,
-    crowding: 0.4,
+    crowding: 0.25,
 };

@@ -195,7 +195,7 @@ impl<'a> Repair<'a> {
     }
 
     /// Puts a motion that nearly obeys the dynamics on the robot's time step. A phase that just fails
-    /// hands on to a finer one, with smaller margins and a little more time.
+    /// hands on to one with a little more time, and then to finer ones with smaller margins.
     pub fn finish(&mut self, mut motion: Guess, budget: &Budget) -> Option<Trajectory> {
         let steps = motion.duration() * (1.0 + TUNING.slack) / self.problem.model().dt();
         let most =
@@ -203,16 +203,23 @@ impl<'a> Repair<'a> {
         // Of the holds near that, the one whose whole stages add least to the duration.
         let holds = ((0.75 * most).ceil().max(1.0) as usize..=most.max(1.0) as usize).rev();
         let coarse = holds.min_by_key(|&hold| (steps.ceil() as usize).next_multiple_of(hold)).unwrap_or(1);
-        for (hold, caution, stretch) in [
-            (coarse, TUNING.fixed_caution, 1.0 + TUNING.slack),
-            (coarse.div_ceil(3), 0.2, 1.02),
-            (1, 0.01, 1.02),
-        ] {
-            let ocp = self.enter(&motion, Phase { stretch, ..Phase::fixed(hold, caution) }, budget)?;
+        let phase = |hold, caution, stretch| Phase { stretch, ..Phase::fixed(hold, caution) };
+        let phases = [
+            (
+                Phase { is_exact: false, ..phase(coarse, TUNING.fixed_caution, 1.0 + TUNING.slack) },
+                Stall::of_a_quick_try(),
+            ),
+            (phase(coarse, TUNING.fixed_caution, 1.0 + TUNING.more_slack), Stall::of_a_quick_try()),
+            (phase(coarse.div_ceil(3), 0.2, 1.0 + TUNING.more_slack), Stall::of_violation()),
+            (phase(1, 0.01, 1.0 + TUNING.more_slack), Stall::of_violation()),
+        ];
+        for (number, (phase, stall)) in phases.into_iter().enumerate() {
+            let ocp = self.enter(&motion, phase, budget)?;
             self.ilqr.damping =
                 self.ilqr.damping.clamp(TUNING.least_fixed_damping, TUNING.most_fixed_damping);
-            let plan = self.converge(&ocp, budget);
-            if plan.is_some() || self.ilqr.violation() > TUNING.still_hopeful * TUNING.close {
+            let plan = self.converge_until(stall, &ocp, budget);
+            let hope = if number < 2 { TUNING.hopeful } else { TUNING.still_hopeful };
+            if plan.is_some() || number > 0 && self.ilqr.violation() > hope * TUNING.close {
                 return plan;
             }
             motion = self.motion();
@@ -228,7 +235,10 @@ impl<'a> Repair<'a> {
 
     /// Iterates on the robot's time step until a rollout under the step's own feedback passes replay.
     pub fn converge(&mut self, ocp: &Ocp, budget: &Budget) -> Option<Trajectory> {
-        let mut stall = Stall::of_violation();
+        self.converge_until(Stall::of_violation(), ocp, budget)
+    }
+
+    fn converge_until(&mut self, mut stall: Stall, ocp: &Ocp, budget: &Budget) -> Option<Trajectory> {
         while stall.allows(self.ilqr.violation()) && budget.allows() {
             self.iterations += 1;
             self.ilqr.backward_pass(ocp);

@@ -16,6 +16,8 @@ pub(crate) struct Phase {
     pub hold: usize,
     /// If each stage may change its duration, the steps that it is integrated in.
     pub free_steps: Option<usize>,
+    /// Whether a fixed phase takes each of the robot's steps, even where fewer would be nearly as exact.
+    pub is_exact: bool,
     /// Scales the margins, from 0 to 1.
     pub caution: f64,
     /// The steps to cut the motion into, for each that it now lasts.
@@ -25,7 +27,7 @@ pub(crate) struct Phase {
 impl Phase {
     /// On the robot's own time step.
     pub fn fixed(hold: usize, caution: f64) -> Self {
-        Self { hold, free_steps: None, caution, stretch: 1.0 }
+        Self { hold, free_steps: None, is_exact: true, caution, stretch: 1.0 }
     }
 
     /// With free time.
@@ -66,12 +68,13 @@ impl Phase {
         Some((TUNING.preference * share, Box::new(PreferredMargin { contacts, margins })))
     }
 
-    /// A state's unit is its change in a stage at full rate, and an action's is half its range.
+    /// A state's unit is its change in a stage at full rate, within its span, and an action's is half its range.
     fn mesh(self, problem: &Problem, scales: &Scales, stages: usize) -> Mesh {
         let (Self { hold, free_steps, caution, .. }, spec) = (self, problem.model().spec());
         let stage = hold as f64 * spec.dt;
-        let substeps =
-            free_steps.unwrap_or_else(|| scales.steps_for(problem.model(), hold, TUNING.fixed_error));
+        let substeps = free_steps.unwrap_or_else(|| {
+            if self.is_exact { hold } else { scales.steps_for(problem.model(), hold, TUNING.fixed_error) }
+        });
         // A free phase keeps some action in hand, for the phase that puts it on the robot's time step.
         let (reserve, stretches) = if free_steps.is_some() {
             (TUNING.action_margin * caution, [TUNING.shortest, TUNING.longest])
@@ -85,7 +88,9 @@ impl Phase {
             .zip(halves())
             .map(|(u, half)| [u.min + reserve * half, u.max - reserve * half]);
         let inputs = halves().map(|half| if half > 0.0 { half } else { 1.0 }).chain([stage]);
-        let unit: Vec<_> = scales.rate.iter().map(|rate| rate * stage).chain(inputs).collect();
+        let changes = (0..spec.states.len())
+            .map(|i| (scales.rate[i] * stage).min(if scales.travels[i] { f64::MAX } else { scales.span[i] }));
+        let unit: Vec<_> = changes.chain(inputs).collect();
         let damping = |(i, unit): (usize, &f64)| {
             scales.span.get(i).map_or(1.0, |span| TUNING.state_damping * (unit / span).powi(2))
         };

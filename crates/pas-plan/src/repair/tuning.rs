@@ -50,6 +50,8 @@ pub(crate) struct Tuning {
     pub fixed_caution: f64,
     /// What the first fixed phase adds to the duration. Shortening approaches the least one from below.
     pub slack: f64,
+    /// What each later one adds.
+    pub more_slack: f64,
     /// The violation for each stage below which a motion can be shortened.
     pub rough: f64,
     /// The violation below which a motion is put on the robot's time step.
@@ -79,6 +81,9 @@ pub(crate) struct Tuning {
     /// A descent is given up unless it loses this share of its violation in each window of iterations.
     pub stall_gain: f64,
     pub stall_window: usize,
+    /// The same for the first two phases on the robot's time step.
+    pub quick_gain: f64,
+    pub quick_window: usize,
 }
 
 pub(crate) const TUNING: Tuning = Tuning {
@@ -108,7 +113,8 @@ pub(crate) const TUNING: Tuning = Tuning {
     least_fixed_damping: 0.0006,
     most_fixed_damping: 0.031,
     fixed_caution: 0.63,
-    slack: 0.0033,
+    more_slack: 0.025,
+    slack: 0.012,
     rough: 0.00059,
     close: 0.0011,
     push: 0.0083,
@@ -121,8 +127,10 @@ pub(crate) const TUNING: Tuning = Tuning {
     evenness: 0.29,
     worth_a_rollout: 0.0052,
     hopeful: 23.0,
-    still_hopeful: 3.0,
+    still_hopeful: 8.0,
     preference: 0.3,
+    quick_gain: 0.5,
+    quick_window: 2,
     stall_gain: 0.2,
     stall_window: 8,
 };

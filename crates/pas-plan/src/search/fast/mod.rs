@@ -201,7 +201,7 @@ impl Strategy for Fast<'_> {
         };
         let mut guess = Guess::new(self.context.problem.model(), self.context.problem.start());
         (guess.executable, guess.hurry) = (arrived.is_some(), self.schedule.attempt());
-        guess.is_smooth = !self.has_sampled;
+        guess.is_smooth = !self.has_sampled && self.forest.trip() <= TUNING.long_trip;
         self.forest.trees[FORWARD].write_outward(
             self.attempted[FORWARD],
             self.context.scales.stage,

@@ -12,7 +12,7 @@ pub(super) struct Tuning {
     pub patience: f32,
     /// The gap from which a bridge is a whole manoeuvre.
     pub wide_gap: f32,
-    /// Beyond this many horizons, sampling is slower than repair and its plans wander.
+    /// Beyond this many horizons, sampling is slower than repair and its plans wander. Even a pursuit is then optimised.
     pub long_trip: f32,
     /// How much further each episode's bridges stray from the plainest one.
     pub daring: f64,

@@ -8,11 +8,11 @@ use std::{env, fs};
 
 use anyhow::{Result, anyhow, ensure};
 use pas_io::bench::{Experiment, Run, ompl_log, results_csv};
-use pas_io::{Input, solution_file, write_file};
-use pas_plan::{Options, PlanError};
+use pas_io::{Input, Scenario, fleet_solution_file, solution_file, write_file};
+use pas_plan::{FleetError, Options, PlanError, Stats};
 
 use crate::search::Search;
-use crate::streams::{input, problem, say};
+use crate::streams::{input, say, scenario};
 use crate::{Status, progress};
 
 const EXAMPLES: &str = "\
@@ -48,7 +48,7 @@ impl Source {
     fn open(path: &Path, recover: bool) -> Result<Self> {
         let began = Instant::now();
         let (input, opened_in) = (input(path)?, began.elapsed());
-        Ok(Self { name: problem(&input, recover)?.name().map(str::to_owned), input, recover, opened_in })
+        Ok(Self { name: scenario(&input, recover)?.name().map(str::to_owned), input, recover, opened_in })
     }
 }
 
@@ -129,22 +129,39 @@ fn run_once(source: &Source, options: &Options, out: &Path, stem: &str) -> Resul
         }
     });
     let (mut run, began) = (Run::default(), Instant::now());
-    let problem = problem(&source.input, source.recover)?;
+    let scenario = scenario(&source.input, source.recover)?;
     run.load = source.opened_in + began.elapsed();
-    let stats = match pas_plan::plan(&problem, &options) {
-        _ if options.cancel.is_cancelled() => return Ok(None),
-        Ok(solution) => {
-            run.duration = Some(solution.duration());
-            run.solution = format!("solutions/{stem}-{}.yaml", options.seed);
-            write_file(out.join(&run.solution), solution_file(&solution, options.seed, false)?)?;
-            *solution.stats()
-        }
-        Err(PlanError::NotFound(failure)) => failure.stats,
-        Err(error) => return Err(error.into()),
-    };
+    let (stats, found) = solve(&scenario, &options)?;
+    if options.cancel.is_cancelled() {
+        return Ok(None);
+    }
+    if let Some((duration, file)) = found {
+        (run.duration, run.solution) = (Some(duration), format!("solutions/{stem}-{}.yaml", options.seed));
+        write_file(out.join(&run.solution), file)?;
+    }
     (run.seed, run.time, run.expansions) = (options.seed, stats.elapsed, stats.expansions);
     run.costs = costs.lock().map(|costs| costs.clone()).unwrap_or_default();
     Ok(Some(run))
+}
+
+/// The work done and, with a plan, its duration and its file. A fleet's duration is the sum of its robots'.
+fn solve(scenario: &Scenario, options: &Options) -> Result<(Stats, Option<(f64, String)>)> {
+    Ok(match scenario {
+        Scenario::One(problem) => match pas_plan::plan(problem, options) {
+            Ok(found) => {
+                (*found.stats(), Some((found.duration(), solution_file(&found, options.seed, false)?)))
+            }
+            Err(PlanError::NotFound(failure)) => (failure.stats, None),
+            Err(error) => return Err(error.into()),
+        },
+        Scenario::Fleet(fleet) => match pas_plan::plan_fleet(fleet, options) {
+            Ok(found) => {
+                (*found.stats(), Some((found.cost(), fleet_solution_file(&found, options.seed, false)?)))
+            }
+            Err(FleetError::NotFound(failure)) => (failure.stats, None),
+            Err(error) => return Err(error.into()),
+        },
+    })
 }
 
 /// Removes the logs and solutions that an earlier run left in the folder, which would be taken for this one's.

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use pas_io::plot::Plot;
-use pas_io::{Error, read_solution_with_gains};
+use pas_io::{Error, Scenario, read_solution_with_gains};
 use pas_plan::{CheckOptions, Fault, TOLERANCE};
 
-use crate::Status;
 use crate::outputs::{deliver, refuse_overwrite, require_svg};
-use crate::streams::{input, is_standard, print, problem, say};
+use crate::streams::{input, invalid, is_standard, print, say, scenario};
+use crate::{Status, fleet};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,13 +49,19 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         require_svg(path)?;
         sources.iter().try_for_each(|source| refuse_overwrite(path, source))?;
     }
-    let problem = problem(&input(&arguments.problem)?, arguments.recover)?;
+    let mut options = CheckOptions::default();
+    (options.tolerance, options.action_tolerance) = (arguments.tolerance, arguments.action_tolerance);
+    let problem = match scenario(&input(&arguments.problem)?, arguments.recover)? {
+        Scenario::One(problem) => problem,
+        Scenario::Fleet(robots) => {
+            let (solution, plot) = (input(&arguments.solution)?, arguments.plot.as_deref());
+            return fleet::check(&robots, &solution, &options, arguments.open_loop, plot);
+        }
+    };
     let (plan, gains) = match read_solution_with_gains(&input(&arguments.solution)?, problem.model()) {
         Err(fault @ Error::Unpaired { .. }) => return invalid([fault.to_string()]),
         other => other?,
     };
-    let mut options = CheckOptions::default();
-    (options.tolerance, options.action_tolerance) = (arguments.tolerance, arguments.action_tolerance);
     options.gains = gains.filter(|_| !arguments.open_loop);
     let faults = pas_plan::check_with(&problem, &plan, &options)?;
     if let Some(path) = &arguments.plot {
@@ -74,9 +80,4 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         say("If its planner keeps the actions' bounds only nearly, try --action-tolerance 1e-2.");
     }
     status
-}
-
-fn invalid(faults: impl IntoIterator<Item = String>) -> Result<Status> {
-    print(faults.into_iter().map(|fault| format!("invalid: {fault}\n")).collect::<String>())?;
-    Ok(Status::NoValidPlan)
 }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod fleet;
 mod outputs;
 mod plan;
 mod progress;

@@ -3,9 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use pas_io::plot::Plot;
-use pas_io::{StagedFile, plan_csv, problem_json, set_json, solution_file, written_path};
-use pas_plan::Solution;
+use pas_io::plot::{FleetPlot, Plot};
+use pas_io::{
+    StagedFile, fleet_json, fleet_solution_file, plan_csv, problem_json, set_json, solution_file,
+    written_path,
+};
+use pas_plan::{FleetSolution, Solution};
 
 use crate::streams::{is_standard, print, say};
 
@@ -85,6 +88,28 @@ impl Outputs {
             }
         }
         Ok(())
+    }
+
+    /// Refuses the outputs that a fleet does not have.
+    pub fn check_for_fleet(&self) -> Result<()> {
+        ensure!(self.csv.is_none(), "--csv holds one robot's plan, and this is a fleet; use --out");
+        ensure!(self.save_set.is_none(), "--save-set is for one robot, and this is a fleet");
+        Ok(())
+    }
+
+    pub fn write_fleet(&self, solution: &FleetSolution, seed: u64) -> Result<()> {
+        let content = |product| {
+            Ok(match product {
+                Product::Picture => FleetPlot::of(solution).to_svg(),
+                Product::Animation => FleetPlot::of(solution).animated().to_svg(),
+                Product::Problem => fleet_json(solution.fleet()),
+                Product::Solution => fleet_solution_file(solution, seed, self.gains)?,
+                Product::Table | Product::Set => unreachable!("these are refused before a fleet is planned"),
+            })
+        };
+        let contents =
+            self.wanted().into_iter().map(|(product, path)| content(product).map(|text| (path, text)));
+        deliver(contents.collect::<Result<Vec<_>>>()?)
     }
 
     pub fn write(&self, solution: &Solution, seed: u64, quiet: bool) -> Result<()> {

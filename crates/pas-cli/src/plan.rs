@@ -4,15 +4,15 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use indicatif::ProgressBar;
-use pas_io::read_guess;
+use pas_io::{Scenario, read_guess};
 use pas_plan::{NotFound, Objective, Options, PlanError, Problem, Progress, Stop};
 
 use crate::outputs::Outputs;
 use crate::search::Search;
-use crate::streams::{input, is_standard, problem, say};
-use crate::{Status, progress};
+use crate::streams::{input, is_standard, say, scenario};
+use crate::{Status, fleet, progress};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,13 +45,23 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     let both_standard =
         arguments.guess.as_deref().is_some_and(is_standard) && is_standard(&arguments.problem);
     ensure!(!both_standard, "only one of the problem and the guess can be standard input");
-    let problem = problem(&input(&arguments.problem)?, arguments.search.recover)?;
-    let guess =
-        arguments.guess.as_deref().map(|path| read_guess(&input(path)?, problem.model())).transpose()?;
+    let scenario = scenario(&input(&arguments.problem)?, arguments.search.recover)?;
+    let guess = match (&scenario, arguments.guess.as_deref()) {
+        (Scenario::One(problem), Some(path)) => Some(read_guess(&input(path)?, problem.model())?),
+        (Scenario::One(_), None) => None,
+        (Scenario::Fleet(_), Some(_)) => bail!("--guess is for one robot, and this is a fleet"),
+        (Scenario::Fleet(_), None) => arguments.outputs.check_for_fleet().map(|()| None)?,
+    };
     arguments.outputs.check(&arguments.problem)?;
     let (mut options, bar) = (arguments.search.begin()?, progress::bar(BAR));
     options.guess = guess;
     let options = if arguments.quiet { options } else { reporting(options, bar.clone()) };
+    let problem = match scenario {
+        Scenario::One(problem) => problem,
+        Scenario::Fleet(robots) => {
+            return fleet::plan(&robots, &options, &bar, &arguments.outputs, arguments.quiet);
+        }
+    };
     let outcome = pas_plan::plan(&problem, &options);
     bar.finish_and_clear();
     let solution = match outcome {

@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
-use pas_io::{Input, read_problem, read_recovering_problem};
-use pas_plan::Problem;
+use pas_io::{Input, Scenario, read_recovering_problem, read_scenario};
+
+use crate::Status;
 
 /// Whether the path is `-`, which stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
@@ -22,12 +23,15 @@ pub fn input(path: &Path) -> Result<Input, pas_io::Error> {
     }
 }
 
-/// A problem, whose start may break a limit only with `--recover`.
-pub fn problem(input: &Input, recover: bool) -> Result<Problem> {
+/// A problem or a fleet. A start may break a limit only with `--recover`.
+pub fn scenario(input: &Input, recover: bool) -> Result<Scenario> {
     if recover {
-        return Ok(read_recovering_problem(input)?);
+        let is_fleet = || matches!(read_scenario(input), Ok(Scenario::Fleet(_)));
+        return read_recovering_problem(input).map(Scenario::One).map_err(|error| {
+            if is_fleet() { anyhow!("--recover is for one robot, and this is a fleet") } else { error.into() }
+        });
     }
-    read_problem(input).map_err(|error| {
+    read_scenario(input).map_err(|error| {
         let curable = error.to_string().contains("start") && read_recovering_problem(input).is_ok();
         anyhow!("{error}{}", if curable { ", or accept it with --recover" } else { "" })
     })
@@ -38,6 +42,12 @@ pub fn print(content: impl AsRef<[u8]>) -> Result<()> {
     let mut out = io::stdout().lock();
     let outcome = out.write_all(content.as_ref()).and_then(|()| out.flush());
     outcome.map_err(|error| anyhow!("cannot write to standard output: {error}"))
+}
+
+/// Prints a verdict's faults.
+pub fn invalid(faults: impl IntoIterator<Item = String>) -> Result<Status> {
+    print(faults.into_iter().map(|fault| format!("invalid: {fault}\n")).collect::<String>())?;
+    Ok(Status::NoValidPlan)
 }
 
 /// Writes a line to standard error. If that fails there is nowhere left to say so.

@@ -6,6 +6,9 @@ pub const FILE_BYTES: usize = 16 << 20;
 /// Obstacles in a problem. Each point of a cloud counts as one.
 pub const OBSTACLES: usize = pas_param::Scene::MAX_OBSTACLES;
 
+/// Robots in a problem.
+pub const ROBOTS: usize = pas_plan::Fleet::MAX_ROBOTS;
+
 /// Lists and mappings inside one another.
 pub const NESTING: usize = 32;
 

@@ -51,15 +51,36 @@ pub(crate) fn problem(root: &Node, folder: &Path) -> Result<Problem, Flaw> {
 type Constructor = fn(Model, Scene, &[f64], Goal) -> Result<Problem, InputError>;
 
 fn built(root: &Node, folder: &Path, constructor: Constructor) -> Result<Problem, Flaw> {
+    check_top(root)?;
+    let robots = root.require("robots")?;
+    let robot = robots.sole("robot")?;
+    let model = read_entry(root, &robot, folder)?;
+    let scene = environment::read(root, &model, folder)?;
+    let (start, goal) = task(&robot, &model)?;
+    let problem = constructor(model, scene, &start, goal)
+        .map_err(|error| located([&robot, root], &error.key, &error))?;
+    Ok(match root.get("name")? {
+        Some(name) => problem.with_name(name.text()?),
+        None => problem,
+    })
+}
+
+pub(crate) fn check_top(root: &Node) -> Result<(), Flaw> {
     if let Some(format) = root.get("format")? {
         format.version(1.0)?;
     }
-    let robots = root.require("robots")?;
-    refuse_strays(root)?;
-    let robot = robots.sole("robot")?;
+    root.require("robots")?;
+    refuse_strays(root)
+}
+
+/// The model of an entry of `robots`, whose keys are checked.
+pub(crate) fn read_entry(root: &Node, robot: &Node, folder: &Path) -> Result<Model, Flaw> {
     robot.only(ROBOT)?;
-    let model = model::read_robot(&robot, folder, environment::dims(root))?;
-    let scene = environment::read(root, &model, folder)?;
+    model::read_robot(robot, folder, environment::dims(root))
+}
+
+/// Its start and its goal.
+pub(crate) fn task(robot: &Node, model: &Model) -> Result<(Vec<f64>, Goal), Flaw> {
     let meaning = format!("{} for {}", names(&model.spec().states), model.spec().name);
     let state = |node: Node| node.numbers(model.states(), &meaning);
     let (start, mut goal) = (state(robot.require("start")?)?, Goal::new(&state(robot.require("goal")?)?));
@@ -69,12 +90,7 @@ fn built(root: &Node, folder: &Path, constructor: Constructor) -> Result<Problem
     if let Some(tolerance) = robot.get("goal_tolerance")? {
         goal = goal.with_tolerance(tolerance.number()?);
     }
-    let problem = constructor(model, scene, &start, goal)
-        .map_err(|error| located([&robot, root], &error.key, &error))?;
-    Ok(match root.get("name")? {
-        Some(name) => problem.with_name(name.text()?),
-        None => problem,
-    })
+    Ok((start, goal))
 }
 
 /// The top level is free for notes and anchors. But a key of ours that lost its indentation would

@@ -11,7 +11,7 @@ use crate::text::{Exact, emit, push_numbers};
 use crate::yaml::{Node, Tree};
 use crate::{Input, limits};
 
-const FORMAT: f64 = 1.0;
+pub(crate) const FORMAT: f64 = 1.0;
 
 /// The solution file that `pas plan` writes. Its angles are wrapped to ±π, as Dynobench's checker demands.
 ///
@@ -30,21 +30,26 @@ pub fn solution_file(solution: &Solution, seed: u64, gains: bool) -> Result<Stri
     if gains || required {
         let gains =
             solution.gains().map_err(|error| Flaw::new(error.to_string()).in_file("the plan's gains"))?;
-        emit!(out, "gains:{}", if gains.is_empty() { " []" } else { "" });
-        for matrix in gains.chunks_exact(model.states() * model.actions()) {
-            for (index, row) in matrix.chunks_exact(model.states()).enumerate() {
-                out.push_str(if index == 0 { "  - [[" } else { "], [" });
-                push_numbers(&mut out, row, ", ");
-            }
-            out.push_str("]]\n");
-        }
+        push_gains(&mut out, "", model, &gains);
     }
     Ok(out)
 }
 
+/// Writes the key `gains`, after `indent`.
+pub(crate) fn push_gains(out: &mut String, indent: &str, model: &Model, gains: &[f64]) {
+    emit!(out, "{indent}gains:{}", if gains.is_empty() { " []" } else { "" });
+    for matrix in gains.chunks_exact(model.states() * model.actions()) {
+        for (index, row) in matrix.chunks_exact(model.states()).enumerate() {
+            out.push_str(if index == 0 { "  - [[" } else { "], [" });
+            push_numbers(out, row, ", ");
+        }
+        out.push_str("]]\n");
+    }
+}
+
 /// The plan with its angles wrapped. It is `None` where whole turns matter: to a bound, or to the dynamics,
 /// as they do to a torsion spring.
-fn wrapped(model: &Model, plan: &Trajectory) -> Option<Trajectory> {
+pub(crate) fn wrapped(model: &Model, plan: &Trajectory) -> Option<Trajectory> {
     let (mut states, mut next) = (plan.as_flat().0.to_vec(), vec![0.0; model.states()]);
     for (value, coordinate) in states.iter_mut().zip(model.spec().states.iter().cycle()) {
         let turns_freely =
@@ -67,15 +72,20 @@ pub fn solution_yaml(model: &Model, plan: &Trajectory, seed: u64, planning_time:
     emit!(out, "format: {FORMAT}\nfeasible: 1");
     emit!(out, "cost: {}\ndt: {}", Exact(time_at(plan.len(), model.dt())), Exact(model.dt()));
     emit!(out, "seed: {seed}\nplan_ms: {}", Exact(milliseconds(planning_time)));
+    push_motion(&mut out, "", plan);
+    out
+}
+
+/// Writes the keys `states` and `actions`, after `indent`.
+pub(crate) fn push_motion(out: &mut String, indent: &str, plan: &Trajectory) {
     for (key, rows) in [("states", plan.states()), ("actions", plan.actions())] {
-        emit!(out, "{key}:{}", if rows.len() == 0 { " []" } else { "" });
+        emit!(out, "{indent}{key}:{}", if rows.len() == 0 { " []" } else { "" });
         for row in rows {
             out.push_str("  - [");
-            push_numbers(&mut out, row, ", ");
+            push_numbers(out, row, ", ");
             out.push_str("]\n");
         }
     }
-    out
 }
 
 /// `step · dt` without the rounding dust of the product: 0.3, not 0.30000000000000004.
@@ -107,23 +117,27 @@ pub fn read_solution_with_gains(
     input: &Input,
     model: &Model,
 ) -> Result<(Trajectory, Option<Vec<f64>>), Error> {
-    read(input, model, |motion| {
-        if !motion
-            .get("feedback")?
-            .is_some_and(|word| word.text().is_ok_and(|word| word.eq_ignore_ascii_case("required")))
-        {
-            return Ok(None);
+    read(input, model, |motion| gains_in(motion, model))
+}
+
+/// The gains of a motion that says `feedback: required`.
+pub(crate) fn gains_in(motion: &Node, model: &Model) -> Result<Option<Vec<f64>>, Flaw> {
+    if !motion
+        .get("feedback")?
+        .is_some_and(|word| word.text().is_ok_and(|word| word.eq_ignore_ascii_case("required")))
+    {
+        return Ok(None);
+    }
+    let (gains, mut flat) = (motion.require("gains")?, Vec::new());
+    for matrix in gains.items()? {
+        if matrix.items()?.len() != model.actions() {
+            return Err(
+                matrix.flaw(format_args!("needs a row for each action ({})", names(&model.spec().actions)))
+            );
         }
-        let (gains, mut flat) = (motion.require("gains")?, Vec::new());
-        for matrix in gains.items()? {
-            if matrix.items()?.len() != model.actions() {
-                return Err(matrix
-                    .flaw(format_args!("needs a row for each action ({})", names(&model.spec().actions))));
-            }
-            flat.extend(rows(&matrix, &model.spec().states, model.actions())?);
-        }
-        Ok(Some(flat))
-    })
+        flat.extend(rows(&matrix, &model.spec().states, model.actions())?);
+    }
+    Ok(Some(flat))
 }
 
 /// The plan, and whatever `more` reads beside it.
@@ -132,24 +146,35 @@ fn read<T>(
     model: &Model,
     more: impl Fn(&Node) -> Result<T, Flaw>,
 ) -> Result<(Trajectory, T), Error> {
-    let (states, actions, more) = input.parse(|text| {
+    let (motion, more) = input.parse(|text| {
         let tree = Tree::parse(text)?;
         let root = Node::root(&tree);
         if let Some(format) = root.get("format")? {
             format.version(FORMAT)?;
         }
-        with_motion(&root, |motion| {
-            let states = rows(&motion.require("states")?, &model.spec().states, limits::STEPS + 1)?;
-            Ok((
-                states,
-                rows(&motion.require("actions")?, &model.spec().actions, limits::STEPS)?,
-                more(motion)?,
-            ))
-        })
+        with_motion(&root, |motion| Ok((motion_in(motion, model)?, more(motion)?)))
     })?;
+    Ok((paired(input.name().to_owned(), model, motion)?, more))
+}
+
+/// A motion's states and actions.
+pub(crate) fn motion_in(motion: &Node, model: &Model) -> Result<[Vec<f64>; 2], Flaw> {
+    let states = rows(&motion.require("states")?, &model.spec().states, limits::STEPS + 1)?;
+    Ok([states, rows(&motion.require("actions")?, &model.spec().actions, limits::STEPS)?])
+}
+
+/// Those as a trajectory, if there is one state more than there are actions.
+pub(crate) fn paired(
+    file: String,
+    model: &Model,
+    [states, actions]: [Vec<f64>; 2],
+) -> Result<Trajectory, Error> {
     let counts = (states.len() / model.states(), actions.len() / model.actions());
-    let unpaired = |_| Error::Unpaired { file: input.name().to_owned(), states: counts.0, actions: counts.1 };
-    Ok((Trajectory::new(model, states, actions).map_err(unpaired)?, more))
+    Trajectory::new(model, states, actions).map_err(|_| Error::Unpaired {
+        file,
+        states: counts.0,
+        actions: counts.1,
+    })
 }
 
 /// Reads the mapping that holds the states. Some of Dynobench's files keep it under `result`, alone or in a list

@@ -1,7 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 // Each folder uses only those before it:
-// problem → options → verify → sets → repair → guidance → search → plan → reuse.
+// problem → options → verify → sets → repair → guidance → search → plan → reuse → fleet.
+mod fleet;
 mod guidance;
 mod options;
 mod plan;
@@ -12,6 +13,7 @@ mod search;
 mod sets;
 mod verify;
 
+pub use fleet::{Fleet, FleetError, FleetNotFound, FleetSolution, check_fleet, plan_fleet};
 pub use options::{Cancel, Objective, Options, PaperSettings, Preset, Progress, Stop, Waypoints};
 pub use pas_dyn::{
     Body, Coordinate, Corners, Integrator, Model, Pose, Robot, Scalar, Spec, Trajectory, robots,

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use pas_plan::{PlanError, QueryError, ReuseError};
+use pas_plan::{FleetError, PlanError, QueryError, ReuseError};
 use pyo3::exceptions::PyOSError;
 use pyo3::import_exception;
 use pyo3::prelude::*;
@@ -68,6 +68,15 @@ impl From<PlanError> for Raised {
     fn from(error: PlanError) -> Self {
         match error {
             PlanError::NotFound(_) => Self(NoPlanFound::new_err(error.to_string())),
+            _ => refuse(error),
+        }
+    }
+}
+
+impl From<FleetError> for Raised {
+    fn from(error: FleetError) -> Self {
+        match error {
+            FleetError::NotFound(_) => Self(NoPlanFound::new_err(error.to_string())),
             _ => refuse(error),
         }
     }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
-use pas_plan::Cancel;
+use pas_plan::{Cancel, Options, Progress};
 use pyo3::prelude::*;
 
 use crate::errors::{Outcome, guarded};
@@ -35,6 +35,17 @@ impl Watch {
                 raised.get_or_insert(error);
             }
         }
+    }
+
+    /// Has a search poll, and tell `progress` how it is going. Its regular reports come on the calling thread, so they
+    /// can run that thread's signal handlers. A quick search has none.
+    pub fn reporting(&self, options: Options, progress: Option<Py<PyAny>>) -> Options {
+        let watch = self.clone();
+        options.with_progress(move |&Progress { elapsed, cost, improved, .. }| match &progress {
+            Some(report) => watch.poll(|py| report.call1(py, (elapsed.as_secs_f64(), cost)).map(drop)),
+            None if !improved => watch.poll(|_| Ok(())),
+            None => {}
+        })
     }
 
     /// The exception that cancelled the work, if one did.

@@ -6,6 +6,7 @@
 mod batch;
 mod convert;
 mod errors;
+mod fleet;
 mod interrupt;
 mod model;
 mod options;
@@ -36,6 +37,7 @@ mod _native {
     use super::{
         batch::plan_many,
         command,
+        fleet::{Fleet, FleetPlan, read_scenario},
         model::{Model, robots},
         plan::{Plan, plan},
         problem::Problem,

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use numpy::PyArray1;
 use pas_io::plot::Plot;
-use pas_plan::{Progress, Solution, Stats, Tracker, Waypoints};
+use pas_plan::{Solution, Stats, Tracker, Waypoints};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -44,14 +44,7 @@ pub fn plan(
             Some(Guess::Document(source)) => Some(pas_io::read_guess(&source.open()?, problem.0.model())?),
             None => None,
         };
-        // The regular reports come on this thread, so they can run its signal handlers. A quick search has none.
-        let watching = watch.clone();
-        let options =
-            options.with_progress(move |&Progress { elapsed, cost, improved, .. }| match &progress {
-                Some(report) => watching.poll(|py| report.call1(py, (elapsed.as_secs_f64(), cost)).map(drop)),
-                None if !improved => watching.poll(|_| Ok(())),
-                None => {}
-            });
+        let options = watch.reporting(options, progress);
         let outcome = pas_plan::plan(&problem.0, &options);
         watch.finish()?;
         Ok(Plan::new(outcome?, options.seed))

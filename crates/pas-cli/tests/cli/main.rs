@@ -3,6 +3,7 @@
 mod bench;
 mod cases;
 mod check;
+mod fleets;
 mod plan;
 mod query;
 #[cfg(target_os = "linux")]

@@ -147,6 +147,16 @@ impl Layer {
             .fold(f64::NEG_INFINITY, max)
     }
 
+    /// The parts that have stopped for good by `time`, where they stop.
+    pub(crate) fn stopped(&self, time: f64) -> impl Iterator<Item = Part> {
+        let is_last =
+            move |leg: &&Leg| leg.velocity == [0.0; 3] && leg.span[0] <= time && leg.span[1] == f64::INFINITY;
+        self.legs.iter().filter(is_last).flat_map(|leg| {
+            let parts = self.moving[leg.group].parts.iter();
+            parts.map(|part| Part { center: plus(part.center, leg.offset), ..part.clone() })
+        })
+    }
+
     /// Each moving obstacle's number, and the box around all that it ever passes through, a leg at a time.
     pub(crate) fn ranges(&self) -> impl Iterator<Item = (usize, Bounds)> {
         self.legs.iter().map(|leg| {

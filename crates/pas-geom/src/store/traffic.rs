@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::index::Scale;
 use super::ones;
-use crate::shape::vector::max;
-use crate::shape::{Bounds, Form, Hull, Part, Place, Shape};
+use crate::shape::vector::{flat, max, plus};
+use crate::shape::{Bounds, Core, Form, Hull, Part, Place, Shape};
 use crate::sweep::Sweep;
 
 /// The steps that share one table.
@@ -20,6 +20,7 @@ pub struct Track {
     pub(crate) part: Part,
     places: Vec<Place>,
     strays: Vec<f64>,
+    pub(crate) vanishes: bool,
 }
 
 impl Track {
@@ -31,7 +32,28 @@ impl Track {
             Form::Polygon => Part::of_hull(Arc::<Hull>::new(shape.hull), [0.0; 3], shape.radius, 0),
             _ => Part::ball([0.0; 3], shape.radius, 0),
         };
-        Self { shape, part, places, strays }
+        Self { shape, part, places, strays, vanishes: false }
+    }
+
+    /// A body that holds `place` for so many steps, and is then gone.
+    pub fn reservation(shape: Shape, place: Place, steps: usize) -> Self {
+        Self { vanishes: true, ..Self::new(shape, vec![place; steps + 1], Vec::new()) }
+    }
+
+    /// The body at its last place.
+    fn last_part(&self) -> Part {
+        let place = self.places[self.steps()];
+        match self.shape.form {
+            Form::Ball => Part { center: place.center, ..self.part.clone() },
+            Form::Capsule => {
+                Part { core: Core::Rod, center: place.center, half: place.axis, ..self.part.clone() }
+            }
+            Form::Polygon => {
+                let corners: Vec<_> =
+                    self.shape.corners(&place).map(|arm| flat(plus(place.center, arm))).collect();
+                Part::polygon(&corners, self.shape.radius, 0)
+            }
+        }
     }
 
     pub(crate) fn steps(&self) -> usize {
@@ -95,6 +117,14 @@ impl Traffic {
     /// The time at which the last robot comes to rest.
     pub(crate) fn settles(&self) -> f64 {
         self.tracks().map(|track| track.steps() as f64 * self.dt).fold(f64::NEG_INFINITY, max)
+    }
+
+    /// The bodies that have stopped for good by `time`, with their robots' numbers.
+    pub(crate) fn stopped(&self, time: f64) -> impl Iterator<Item = (usize, Part)> {
+        let tracks = self.blocks.iter().flat_map(|block| block.tracks.iter().flatten());
+        tracks
+            .filter(move |(_, track)| !track.vanishes && track.steps() as f64 * self.dt <= time)
+            .map(|(robot, track)| (*robot, track.last_part()))
     }
 
     /// Adds one body of robot number `robot`.

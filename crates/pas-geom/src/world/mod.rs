@@ -4,6 +4,7 @@ mod contacts;
 mod draw;
 mod flood;
 mod lanes;
+mod movers;
 mod planes;
 mod raster;
 mod visit;

@@ -197,6 +197,9 @@ impl World {
         let region = region.grown(self.margin);
         traffic.near(region, [first, last], |robot, track| {
             for step in first.min(track.steps())..=last.min(track.steps()) {
+                if track.vanishes && step == track.steps() {
+                    break;
+                }
                 let (other, bend) = track.step(step);
                 if !other.rough_bounds().grown(bend).overlaps(&region) {
                     continue;

@@ -1,6 +1,7 @@
 //! A plan as an SVG figure: the scene, the robot along the way, and the states and actions.
 
 mod bodies;
+mod fleet;
 mod gears;
 mod history;
 mod map;
@@ -12,6 +13,7 @@ use pas_dyn::{ModelError, Trajectory};
 use pas_plan::{Problem, Solution};
 
 use crate::chart::{Axis, Chart, Color, Figure, Mark};
+pub use fleet::FleetPlot;
 use scene::Frame;
 use view::{Point, View};
 

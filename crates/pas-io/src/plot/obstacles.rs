@@ -92,6 +92,20 @@ fn offset(obstacle: &Obstacle, time: f64) -> Place {
     }
 }
 
+/// The moving obstacles at one time.
+pub fn moving_at(scene: &Scene, view: View, speck: f64, time: f64) -> Vec<Mark> {
+    let mut marks = Vec::new();
+    for mover in scene.obstacles() {
+        if let Obstacle::WithVelocity { obstacle, .. } | Obstacle::WithPath { obstacle, .. } = mover {
+            let by = view.project(offset(mover, time));
+            marks.extend(
+                pieces(obstacle, view, speck).iter().map(|piece| piece.mark(by, 0.4).color(Color::INK)),
+            );
+        }
+    }
+    marks
+}
+
 /// The moving obstacles over `times`, which are evenly spaced: each at the first and faintly at the last, with
 /// its way between. With `seconds`, they move along those ways in that time.
 pub fn moving(scene: &Scene, view: View, speck: f64, times: &[f64], seconds: Option<f64>) -> Vec<Mark> {

@@ -138,6 +138,13 @@ impl Scene {
         Self(Arc::new(self.derived(self.0.world.clone().with_traffic(traffic))))
     }
 
+    /// The same bounds and margins around other geometry. It is for searching: the list of obstacles stays.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_world(&self, world: World) -> Self {
+        Self(Arc::new(self.derived(world)))
+    }
+
     /// The same scene, whose time 0 is this one's `time`.
     #[doc(hidden)]
     #[must_use]

@@ -2,6 +2,7 @@
 
 mod episodes;
 mod improve;
+mod moving;
 mod solution;
 mod unreachable;
 
@@ -11,7 +12,8 @@ use std::time::Duration;
 use pas_dyn::Trajectory;
 use rand::SeedableRng;
 
-use episodes::Episodes;
+pub(crate) use episodes::Episodes;
+pub(crate) use moving::{Attempt, Source};
 pub use solution::Solution;
 use unreachable::Floods;
 
@@ -40,6 +42,7 @@ pub fn plan(problem: &Problem, options: &Options) -> Result<Solution, PlanError>
     options.solver.check()?;
     options.paper.as_ref().map_or(Ok(()), PaperSettings::check)?;
     options.guess.as_ref().map_or(Ok(()), |guess| guess.check(problem.model()))?;
+    moving::check(problem, options)?;
     let problem =
         &problem.with_feedback(if options.open_loop { Feedback::Never } else { Feedback::IfUnavoidable });
     let mut solution = if problem.must_recover() {
@@ -57,10 +60,7 @@ fn planned(problem: &Problem, options: &Options, clock: &Clock) -> Result<Soluti
     if let Some(no_motion) = at_goal.then(|| verified(problem, Vec::new())).flatten() {
         return Ok(Solution::new(problem, no_motion, &[]));
     }
-    let scales = tracing::trace_span!("scales").in_scope(|| Scales::of(problem));
-    let vehicle = tracing::trace_span!("vehicle").in_scope(|| Vehicle::of(problem.model(), &scales));
-    Planner { context: Context { problem, options, scales: &scales }, vehicle: vehicle.as_ref(), clock }
-        .best_plan()
+    Prepared::of(problem).planner(problem, options, clock).solve()
 }
 
 /// The quickest way back within the limits, and then the plan from there.
@@ -85,27 +85,69 @@ fn recovered(problem: &Problem, options: &Options, clock: &Clock) -> Result<Solu
     Err(NotFound { stop: clock.stop(), closest: problem.goal_error(problem.start()), stats }.into())
 }
 
+/// The random numbers of one episode.
+pub(crate) fn episode_rng(seed: u64, number: usize) -> Rng {
+    Rng::seed_from_u64(seed ^ (number as u64).wrapping_mul(0xD1B5_4A32_D192_ED03))
+}
+
 /// How one episode ended.
-struct Outcome {
-    solution: Option<Solution>,
+pub(crate) struct Outcome {
+    pub solution: Option<Solution>,
     closest: f64,
-    stats: Stats,
+    pub stats: Stats,
+}
+
+/// What is measured of a robot before any search.
+pub(crate) struct Prepared {
+    pub scales: Scales,
+    vehicle: Option<Vehicle>,
+}
+
+impl Prepared {
+    pub fn of(problem: &Problem) -> Self {
+        let scales = tracing::trace_span!("scales").in_scope(|| Scales::of(problem));
+        let vehicle = tracing::trace_span!("vehicle").in_scope(|| Vehicle::of(problem.model(), &scales));
+        Self { scales, vehicle }
+    }
+
+    /// `problem` may have other obstacles than the one that was measured.
+    pub fn planner<'a>(
+        &'a self,
+        problem: &'a Problem,
+        options: &'a Options,
+        clock: &'a Clock,
+    ) -> Planner<'a> {
+        let context = Context { problem, options, scales: &self.scales };
+        Planner { context, vehicle: self.vehicle.as_ref(), clock, reference: None }
+    }
 }
 
 /// One call of the planner.
 #[derive(Clone, Copy)]
-struct Planner<'a> {
+pub(crate) struct Planner<'a> {
     context: Context<'a>,
     /// The robot, if it is on wheels.
     vehicle: Option<&'a Vehicle>,
     clock: &'a Clock,
+    /// If anything moves, the plan for the world without it.
+    reference: Option<&'a Trajectory>,
 }
 
 impl Planner<'_> {
     /// Grows tree number `number`, whose random choices depend on that and the seed alone.
     fn episode(&self, number: usize, budget: &Budget) -> Result<Outcome, PlanError> {
+        if let Some(reference) = self.reference {
+            return self
+                .timed_episode(
+                    reference,
+                    None,
+                    Attempt::of_episode(number, self.context.options.seed),
+                    budget,
+                )
+                .map(|(outcome, _)| outcome);
+        }
         let Context { problem, options, scales } = self.context;
-        let mut rng = Rng::seed_from_u64(options.seed ^ (number as u64).wrapping_mul(0xD1B5_4A32_D192_ED03));
+        let mut rng = episode_rng(options.seed, number);
         let mut repair = Repair::new(problem, scales);
         let (Growth { plan, closest, stats }, record) = match options.preset {
             Preset::Paper => {

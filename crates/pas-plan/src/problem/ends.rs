@@ -20,6 +20,16 @@ pub(super) fn clearance(model: &Model, world: &World, x: &[f64]) -> f64 {
     nearest(model, world, x).map_or(f64::INFINITY, |contact| contact.gap)
 }
 
+/// The least of `known` and the clearances in state `x` at `time`, of those within a body's own size.
+pub(super) fn near_clearance(model: &Model, world: &World, (x, time): (&[f64], f64), known: f64) -> f64 {
+    let bodies = model.spec().bodies.iter().enumerate().filter(|_| time.is_finite());
+    bodies.fold(known, |least, (number, body)| {
+        let reach = body.outer_radius();
+        let gap = world.clearance(&shape(*body), &place_of(model, x, number), time, reach);
+        if gap < 0.999 * reach { least.min(gap) } else { least }
+    })
+}
+
 /// How far the start is inside a margin, which may be no more than the tolerance.
 pub(super) fn check_start(model: &Model, scene: &Scene, x: &[f64]) -> Result<f64, InputError> {
     match nearest(model, scene.world(), x) {

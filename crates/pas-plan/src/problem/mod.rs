@@ -10,6 +10,7 @@ mod scales;
 use std::sync::Arc;
 
 use pas_dyn::{Kind, Model, Trajectory};
+use pas_param::geom::World;
 use pas_param::{Constraints, Scene, StateBounds};
 
 pub use error::InputError;
@@ -215,6 +216,17 @@ impl Problem {
                 .map(|rest| (rest.with_feedback(self.1), step))
         });
         problems.find_map(Result::ok)
+    }
+
+    /// The same task among other geometry, which the start must be clear of. It must hold the same still
+    /// obstacles, or more.
+    pub(crate) fn in_world(&self, world: World) -> Self {
+        let (model, scene) = (self.model(), self.scene().with_world(world));
+        let ends = [(self.start(), 0.0), (self.target(), scene.world().settles())];
+        let clearances =
+            [0, 1].map(|end| ends::near_clearance(model, scene.world(), ends[end], self.0.clearances[end]));
+        let constraints = Constraints::new(model, &scene);
+        Self(Arc::new(Data { scene, constraints, clearances, ..(*self.0).clone() }), self.1)
     }
 
     pub(crate) fn feedback(&self) -> Feedback {

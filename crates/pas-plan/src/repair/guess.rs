@@ -79,6 +79,12 @@ impl Guess {
         self.times.push(self.duration() + duration);
     }
 
+    /// Makes the motion last `extra` seconds longer, by slowing its last `span` seconds.
+    pub fn delay_end(&mut self, extra: f64, span: f64) {
+        let (end, span) = (self.duration(), span.min(self.duration()));
+        self.times.iter_mut().for_each(|time| *time += extra * (1.0 - (end - *time) / span).max(0.0));
+    }
+
     /// Marks the last state as the joint between two segments.
     pub fn end_segment(&mut self) {
         self.joints.push(self.duration());

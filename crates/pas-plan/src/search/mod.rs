@@ -7,6 +7,7 @@ pub(crate) mod guessed;
 pub(crate) mod paper;
 mod stats;
 mod steer;
+pub(crate) mod timed;
 
 use std::sync::atomic::Ordering::Relaxed;
 

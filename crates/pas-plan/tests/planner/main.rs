@@ -1,6 +1,8 @@
 //! The planner, as a caller sees it.
 
 mod checking;
+mod fleets;
+mod moving;
 mod requests;
 mod search;
 

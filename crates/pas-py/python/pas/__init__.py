@@ -15,9 +15,10 @@ array([1., 1., 0., 0.])
 
 from . import _native
 from ._batch import plan_many
+from ._fleet import FleetPlan, RobotPlan
 from ._model import Model, robots
 from ._plan import Plan, check, plan
-from ._problem import Problem
+from ._problem import Fleet, Problem
 from ._set import Halfspaces, Motions, PlanSet, Quadratic, Trust
 from .errors import Error, InputError, InternalError, NoPlanFound, NotInSet, TraceError
 
@@ -25,6 +26,8 @@ __version__: str = _native.VERSION
 
 __all__ = [
     "Error",
+    "Fleet",
+    "FleetPlan",
     "Halfspaces",
     "InputError",
     "InternalError",
@@ -36,6 +39,7 @@ __all__ = [
     "PlanSet",
     "Problem",
     "Quadratic",
+    "RobotPlan",
     "TraceError",
     "Trust",
     "check",

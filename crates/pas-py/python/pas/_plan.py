@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _drawing, _native, _values
-from ._problem import Problem, as_problem
+from ._problem import Fleet, Problem, as_problem
 from ._values import Array, Path
 
 if TYPE_CHECKING:
@@ -29,7 +29,11 @@ class Plan:
     @classmethod
     def load(cls, path: Path, problem: Problem) -> Plan:
         """Reads any planner's solution file, which must be valid for `problem`."""
-        return cls(_native.Plan.read(as_problem(problem)._native, _values.path(path), None))
+        from ._fleet import FleetPlan  # That is a kind of plan, so its module imports this one.
+
+        if isinstance(problem := as_problem(problem), Fleet):
+            return FleetPlan._of(problem, _values.path(path), (0, 0))
+        return cls(_native.Plan.read(problem._native, _values.path(path), None))
 
     @classmethod
     def _restore(cls, problem: Problem, text: bytes, record: Any) -> Plan:
@@ -122,6 +126,9 @@ class Plan:
         """Draws the scene and the plan on Matplotlib's axes, the current ones by default, and returns them."""
         return _drawing.draw(self._native.drawing(), ax)
 
+    def _text(self) -> bytes:
+        return self._native.file(False).encode()
+
     def _repr_svg_(self) -> str:
         return self._native.svg(False)
 
@@ -152,7 +159,7 @@ def plan(
     """Finds a plan. Other threads run meanwhile, and Ctrl-C raises `KeyboardInterrupt`.
 
     Args:
-        problem: A problem, or the dict or the file of one.
+        problem: A problem, or the dict or the file of one. A `Fleet` gets a `FleetPlan`.
         seed: The same seed gives the same plan at any thread count, unless a time limit cuts in.
         timeout: The seconds after which to give up.
         threads: The most threads to use. The default is every core, though a quick search uses one.
@@ -193,7 +200,13 @@ def plan(
     if progress is not None and not callable(progress):
         raise _values.refusal("progress", progress, "a function of the seconds and the cost")
     start = None if guess is None else guess._native if isinstance(guess, Plan) else _source(guess)
-    return Plan(_native.plan(as_problem(problem, recover)._native, options, start, progress))
+    if isinstance(problem := as_problem(problem, recover), Fleet):
+        from ._fleet import FleetPlan
+
+        if guess is not None:
+            raise _values.refusal("guess", guess, "none for a fleet, since a guess is for one robot")
+        return FleetPlan(problem._fleet.plan(options, progress))
+    return Plan(_native.plan(problem._native, options, start, progress))
 
 
 def check(
@@ -215,11 +228,11 @@ def check(
     >>> pas.check(problem, {"states": [[1, 1, 0], [1.1, 1, 0]], "actions": [[1, 0]]})
     ['component 0 of action 0 is 5.000e-1 past its bound']
     """
-    source = solution._native.file(False).encode() if isinstance(solution, Plan) else _source(solution)
+    source = solution._text() if isinstance(solution, Plan) else _source(solution)
     actions = None if action_tolerance is None else _values.number("action_tolerance", action_tolerance)
-    return as_problem(problem, recover)._native.check(
-        source, _values.number("tolerance", tolerance), actions, bool(open_loop)
-    )
+    problem = as_problem(problem, recover)
+    native = problem._fleet if isinstance(problem, Fleet) else problem._native
+    return native.check(source, _values.number("tolerance", tolerance), actions, bool(open_loop))
 
 
 def _source(value: object) -> str | bytes:

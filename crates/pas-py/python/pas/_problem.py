@@ -14,6 +14,7 @@ from . import _native, _values
 from ._map import with_map_written
 from ._model import Model, robot_entry
 from ._values import Array, Path
+from .errors import InputError
 
 
 class Problem:
@@ -25,8 +26,8 @@ class Problem:
     @classmethod
     def load(cls, path: Path, *, recover: bool = False) -> Problem:
         """Reads a problem file. With `recover`, its start may be past a bound or inside the margin, as a measured one
-        can be, and a plan cures that as soon as the robot can."""
-        return cls(_native.Problem.read(_values.path(path), bool(recover)))
+        can be, and a plan cures that as soon as the robot can. A file with several robots gives a `Fleet`."""
+        return cls._from_text(_values.path(path), bool(recover))
 
     @classmethod
     def from_dict(cls, keys: Mapping[str, Any], *, recover: bool = False) -> Problem:
@@ -52,16 +53,20 @@ class Problem:
         return cls._from_text(_values.document(written), bool(recover))
 
     @classmethod
-    def _from_text(cls, text: bytes, recover: bool) -> Problem:
-        return cls(_native.Problem.read(text, recover))
+    def _from_text(cls, source: str | bytes, recover: bool) -> Problem:
+        read = _native.Problem.read(source, True) if recover else _native.read_scenario(source)
+        return Fleet(read) if isinstance(read, _native.Fleet) else Problem(read)
+
+    def _file(self) -> str:
+        return self._native.file()
 
     def to_dict(self) -> dict[str, Any]:
         """The problem's keys, with every default filled in, and its model and map written out."""
-        return dict(json.loads(self._native.file()))
+        return dict(json.loads(self._file()))
 
     def save(self, path: Path) -> None:
         """Writes a problem file that needs no other, in JSON."""
-        _native.write_file(_values.path(path), self._native.file())
+        _native.write_file(_values.path(path), self._file())
 
     def replace(
         self,
@@ -105,6 +110,46 @@ class Problem:
     def __repr__(self) -> str:
         start, goal, _ = self._native.ends()
         return f"<Problem for {self.model.name} from {start} to {goal}>"
+
+
+class Fleet(Problem):
+    """A problem with several robots, as `Problem.load` and `from_dict` give one. `plan` and `check` take it.
+
+    What a `Problem` has for one robot, such as `start`, raises `InputError` here. See `robots`.
+    """
+
+    def __init__(self, native: _native.Fleet) -> None:
+        self._fleet = _values.instance("the argument", native, _native.Fleet, "it to Problem.from_dict or load")
+
+    def __getattr__(self, name: str) -> Any:
+        raise one_robot_only(self, name)
+
+    def _file(self) -> str:
+        return self._fleet.file()
+
+    @cached_property
+    def robots(self) -> list[Problem]:
+        """Each robot's own problem, with the others taken away."""
+        return [Problem(robot) for robot in self._fleet.robots()]
+
+    @property
+    def name(self) -> str | None:
+        """The problem's `name`, if it has one."""
+        return self._fleet.name()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem._from_text, (self._file().encode(), False)
+
+    def __repr__(self) -> str:
+        return f"<Fleet of {len(self.robots)} robots>"
+
+
+def one_robot_only(owner: object, name: str) -> Exception:
+    """The error for an attribute that a fleet lacks. All that serves one robot goes through `_native`."""
+    kind = type(owner).__name__
+    if name == "_native":
+        return InputError(f"that is for one robot, and this is a {kind}; see its `robots`")
+    return AttributeError(f"{kind!r} object has no attribute {name!r}")
 
 
 def as_problem(value: Problem | Mapping[str, Any] | Path, recover: bool = False) -> Problem:

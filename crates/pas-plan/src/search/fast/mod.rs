@@ -151,6 +151,7 @@ impl Strategy for Fast<'_> {
     ) -> Result<Option<Nominal>, PlanError> {
         let Context { problem, options, .. } = self.context;
         let tree = &self.forest.trees[side];
+        self.steerer.time = tree.nodes[node].depth as f64 * self.context.scales.stage;
         // Pursuit from much the same state ends much the same way, so a second try is left to chance.
         if self.can_pursue && side == FORWARD && node == chosen && tree.nodes[node].penalty == 0.0 {
             self.pursue(node, rng)?;

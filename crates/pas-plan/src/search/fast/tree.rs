@@ -18,6 +18,8 @@ pub(super) struct Node {
     pub parent: usize,
     /// Its segment's stages, in the tree's arrays. The last one's state is the node's own.
     stages: std::ops::Range<usize>,
+    /// The stages from the root to here.
+    pub depth: usize,
     /// The estimated horizons from here to the other root.
     pub to_go: f32,
     /// What its fruitless expansions and repairs have cost it.
@@ -44,7 +46,7 @@ impl Tree {
         stages.extend(root);
         stages.resize(model.states() + model.actions(), 0.0);
         let mut nodes = Vec::with_capacity(32);
-        nodes.push(Node { parent: 0, stages: 0..1, to_go, penalty: 0.0, cell });
+        nodes.push(Node { parent: 0, stages: 0..1, depth: 0, to_go, penalty: 0.0, cell });
         let mut tree = Self {
             model: model.clone(),
             nodes,
@@ -126,7 +128,8 @@ impl Tree {
     pub fn append(&mut self, parent: usize, to_go: f32, cell: usize) -> usize {
         let stages = self.nodes[self.nodes.len() - 1].stages.end
             ..self.stages.len() / (self.model.states() + self.model.actions());
-        self.nodes.push(Node { parent, stages, to_go, penalty: 0.0, cell });
+        let depth = self.nodes[parent].depth + stages.len();
+        self.nodes.push(Node { parent, stages, depth, to_go, penalty: 0.0, cell });
         self.enqueue(self.nodes.len() - 1);
         self.nodes.len() - 1
     }

@@ -11,6 +11,7 @@ mod ptx;
 mod python;
 mod release;
 mod scenes;
+mod sets;
 mod simd_check;
 mod stats;
 mod sweep;
@@ -30,6 +31,8 @@ enum Task {
     Bench(bench::Arguments),
     /// Run Dynobench's 43 problems, beside the published results
     BenchDynobench(dynobench::Arguments),
+    /// Measure queries, guarantees or the tree of sets on Dynobench's problems
+    BenchSets(sets::Arguments),
     /// Build the CUDA kernels' PTX
     BuildPtx {
         /// Fail if the committed PTX is stale, and change nothing
@@ -61,6 +64,7 @@ fn main() -> anyhow::Result<()> {
         Task::Ablate => ablate::run(),
         Task::Bench(arguments) => bench::run(&arguments),
         Task::BenchDynobench(arguments) => dynobench::run(&arguments),
+        Task::BenchSets(arguments) => sets::run(&arguments),
         Task::BuildPtx { check } => ptx::run(check),
         Task::SweepCartpole(sweep) => {
             sweep.run(|sweep, solver| sweep::cartpole::run(sweep, solver).and_then(|()| trust::run(sweep)))

@@ -1,6 +1,7 @@
 //! The files that a plan is written to: all of them, or none.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use pas_io::plot::{FleetPlot, Plot};
@@ -8,8 +9,10 @@ use pas_io::{
     StagedFile, fleet_json, fleet_solution_file, plan_csv, problem_json, set_json, solution_file,
     written_path,
 };
-use pas_plan::{FleetSolution, Solution};
+use pas_plan::{Cancel, FleetSolution, PlanSet, Solution, Trust, TrustOptions};
 
+use crate::Status;
+use crate::search::seconds;
 use crate::streams::{is_standard, print, say};
 
 #[derive(clap::Args)]
@@ -33,6 +36,12 @@ pub struct Outputs {
     /// Save the plan's set, for `pas query`
     #[arg(long, value_name = "FILE.json")]
     save_set: Option<PathBuf>,
+    /// Narrow the saved set to where its linear model is guaranteed to be trusted
+    #[arg(long, requires = "save_set")]
+    guarantee: bool,
+    /// Give up on the guarantee after S seconds, save the set without it, and exit 1
+    #[arg(long, value_name = "S", default_value = "30", value_parser = seconds, allow_negative_numbers = true, requires = "guarantee")]
+    guarantee_timeout: Duration,
     /// Write the problem that the plan solves, with a query's changes, as JSON
     #[arg(long, value_name = "FILE.json")]
     save_problem: Option<PathBuf>,
@@ -112,7 +121,16 @@ impl Outputs {
         deliver(contents.collect::<Result<Vec<_>>>()?)
     }
 
-    pub fn write(&self, solution: &Solution, seed: u64, quiet: bool) -> Result<()> {
+    /// The set with its guarantee, if one was asked for.
+    fn guaranteed(&self, solution: &Solution, seed: u64, cancel: &Cancel) -> Result<Option<PlanSet>> {
+        let mut options = TrustOptions::default();
+        (options.seed, options.timeout, options.cancel) = (seed, self.guarantee_timeout, cancel.clone());
+        Ok(self.guarantee.then(|| solution.set()?.guarantee(&options)).transpose()?)
+    }
+
+    /// Writes everything. The status is a failure if the set lacks a guarantee that was asked for.
+    pub fn write(&self, solution: &Solution, seed: u64, quiet: bool, cancel: &Cancel) -> Result<Status> {
+        let guaranteed = self.guaranteed(solution, seed, cancel)?;
         let (model, plan, wanted) = (solution.problem().model(), solution.trajectory(), self.wanted());
         let plot = (self.plot.is_some() || self.animate.is_some()).then(|| Plot::of(solution));
         let content = |product| {
@@ -120,7 +138,7 @@ impl Outputs {
                 Product::Table => plan_csv(model, plan),
                 Product::Picture => plot.iter().map(Plot::to_svg).collect(),
                 Product::Animation => plot.iter().map(|plot| plot.clone().animated().to_svg()).collect(),
-                Product::Set => set_json(solution.set()?)?,
+                Product::Set => set_json(guaranteed.as_ref().map_or_else(|| solution.set(), Ok)?)?,
                 Product::Problem => problem_json(solution.problem()),
                 Product::Solution => solution_file(solution, seed, self.gains)?,
             })
@@ -133,7 +151,13 @@ impl Outputs {
                 "This plan holds only under feedback, with the gains in its solution file. --open-loop accepts no such plan.",
             );
         }
-        Ok(())
+        if guaranteed.is_none_or(|set| set.trust() != Trust::Cut) {
+            return Ok(Status::Success);
+        }
+        say(format_args!(
+            "the plan is valid, but its set was saved with no guarantee; a longer --guarantee-timeout may find one"
+        ));
+        Ok(if cancel.is_cancelled() { Status::Interrupted } else { Status::NoValidPlan })
     }
 }
 

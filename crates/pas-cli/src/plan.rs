@@ -76,7 +76,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
         }
         Err(error) => return Err(error.into()),
     };
-    arguments.outputs.write(&solution, options.seed, arguments.quiet)?;
+    let status = arguments.outputs.write(&solution, options.seed, arguments.quiet, &options.cancel)?;
     if !arguments.quiet {
         if options.guess.is_some() && !solution.used_guess() {
             say("The plan does not come from the guess.");
@@ -95,7 +95,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
             say(format_args!("warning: {estimate}"));
         }
     }
-    Ok(Status::Success)
+    Ok(status)
 }
 
 /// Moves the bar through the time limit and then through the time to improve, and tells of better plans.

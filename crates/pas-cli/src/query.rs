@@ -46,6 +46,9 @@ pub struct Arguments {
     /// Add a box: its centre, then its full extents. May be repeated
     #[arg(long = "box", value_name = "X,Y[,Z],W,H[,D]", allow_hyphen_values = true)]
     cuboid: Vec<Numbers>,
+    /// Give up after S seconds [default: 30]
+    #[arg(long, value_name = "S", value_parser = crate::search::seconds, allow_negative_numbers = true)]
+    timeout: Option<std::time::Duration>,
     /// Say nothing unless it fails
     #[arg(long, short)]
     quiet: bool,
@@ -81,7 +84,7 @@ impl Arguments {
         goal.tolerance = self.goal_tolerance.unwrap_or(goal.tolerance);
         query.goal = (goal != *problem.goal()).then_some(goal);
         query.start = self.start.clone().map(|state| state.0);
-        query.step = self.step;
+        (query.step, query.timeout) = (self.step, self.timeout);
         query.cost = match self.cost {
             Minimise::Deviation => Cost::Deviation,
             Minimise::Effort => Cost::Effort,
@@ -109,7 +112,8 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
     arguments.outputs.check(&arguments.set)?;
     match set.replan(&arguments.query(set.problem())?) {
         Ok(Replan { solution, .. }) => {
-            arguments.outputs.write(&solution, 0, arguments.quiet)?;
+            let status =
+                arguments.outputs.write(&solution, 0, arguments.quiet, &pas_plan::Cancel::default())?;
             if !arguments.quiet {
                 let (steps, elapsed) = (solution.trajectory().len(), solution.stats().elapsed);
                 say(format_args!(
@@ -117,7 +121,7 @@ pub fn run(arguments: &Arguments) -> Result<Status> {
                     solution.duration()
                 ));
             }
-            Ok(Status::Success)
+            Ok(status)
         }
         Err(refusal @ ReuseError::NotInSet(_)) => {
             say(format_args!("{refusal}\nA new search with `pas plan` may still find a plan."));

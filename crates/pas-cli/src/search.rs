@@ -31,8 +31,8 @@ pub struct Search {
     /// Accept no plan that holds only under feedback
     #[arg(long)]
     open_loop: bool,
-    /// `paper` is the published algorithm and settings, then repair
-    #[arg(long, value_name = "fast|paper", default_value_t)]
+    /// `paper` is a tree of sets for any robot, and `published` the paper's own algorithm and settings
+    #[arg(long, value_name = "fast|paper|published", default_value_t)]
     preset: Preset,
     /// `highs` takes the LPs, `osqp` the QPs, and `highs,osqp` both; each is a Cargo feature
     #[arg(long, value_name = "native|highs|osqp", default_value_t)]
@@ -42,7 +42,7 @@ pub struct Search {
     backend: String,
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub fn seconds(text: &str) -> Result<Duration, String> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| "give a number of seconds that is finite and not negative, such as 2.5".to_owned())
 }

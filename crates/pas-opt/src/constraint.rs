@@ -57,6 +57,11 @@ pub trait Rows {
     /// knots bears on each by its `share`.
     fn contact(&mut self, knot: usize, gradient: &[f64], excess: f64, share: f64);
 
+    /// The same, with the rate at which `excess` grows as time passes and the obstacle moves.
+    fn moving_contact(&mut self, knot: usize, gradient: &[f64], [excess, _rate]: [f64; 2], share: f64) {
+        self.contact(knot, gradient, excess, share);
+    }
+
     /// Tells of a body that is `depth` inside an obstacle, and would be half-way through it at `halfway`.
     fn intrusion(&mut self, depth: f64, halfway: f64) {
         let _ = (depth, halfway);

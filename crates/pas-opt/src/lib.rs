@@ -16,7 +16,7 @@ pub use {
     constraint::{Constraint, Lanes, Margins, Rows, Subject, Violation},
     cost::{Cost, Effort, Evenness, Smoothness, Time},
     ilqr::{Ilqr, LineSearch},
-    lqr::lqr,
+    lqr::{lqr, regulate},
     ocp::{Mesh, Ocp},
     quadratic::Quadratic,
     stages::Stages,

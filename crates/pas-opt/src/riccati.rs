@@ -107,8 +107,10 @@ pub(crate) struct Relaxation<'a, T> {
 pub(crate) struct Policy<T: Real> {
     /// For each stage and input, minus its gain on the state.
     pub gains: Vec<Chunk<T>>,
-    /// For each stage and input, its step at δx = 0. LQR takes none, and keeps the input's curvature here.
+    /// For each stage and input, its step at δx = 0. LQR takes none.
     pub steps: Vec<T>,
+    /// For each stage of LQR, the inverse of the inputs' curvature.
+    pub inverses: Vec<T>,
     /// For each stage, the value of where its dynamics lead: the gradient, and then the rows of the Hessian.
     pub values: Vec<Chunk<T>>,
     work: Vec<Chunk<T>>,
@@ -122,7 +124,7 @@ impl<T: Real> Policy<T> {
         vectorized!(on level, simd => if const { size_of::<T>() == 4 } {
             specialised!(simd, shape => self.recurse(simd, shape, lq));
         } else {
-            specialised!(@ simd, shape => self.recurse(simd, shape, lq); (3, 1), (4, 1), (5, 1), (6, 1), (13, 3));
+            specialised!(@ simd, shape => self.recurse(simd, shape, lq); (3, 1), (4, 1), (5, 1), (6, 1), (6, 2), (8, 2), (13, 3));
         });
     }
 
@@ -133,6 +135,7 @@ impl<T: Real> Policy<T> {
             (lq.jacobians.len() / (nx * cz), splat(simd, T::default()), (nx + 1) * cx);
         self.gains.resize(stages * nv * cx, Chunk::default());
         self.steps.resize(stages * nv, T::default());
+        self.inverses.resize(if lq.relaxation.is_none() { stages * nv * nv } else { 0 }, T::default());
         self.values.resize((stages + 1) * block, Chunk::default());
         // On the stack, a small shape's rows can stay in registers.
         let (size, mut small) = ((nx + nv + 2) * cz + (nv + 1) * cx, [Chunk::default(); SMALL_WORK]);
@@ -214,7 +217,7 @@ impl<T: Real> Policy<T> {
             let steps = &mut self.steps[k * nv..][..nv];
             let free = match room {
                 Some(room) => box_qp(simd, shape, table, room, steps),
-                None => eliminate(simd, shape, table, steps),
+                None => eliminate(simd, shape, table, &mut self.inverses[k * nv * nv..]),
             };
             let gains = &mut self.gains[k * nv * cx..][..nv * cx];
             for j in 0..nv {
@@ -324,14 +327,16 @@ fn symmetrise<T: Real>(shape: Shape, hessian: &mut [Chunk<T>]) {
     }
 }
 
-/// Minimises over inputs with no bounds, and notes the curvature of each.
+/// Minimises over inputs with no bounds, and notes the inverse of their curvature.
 #[inline(always)]
-fn eliminate<T: Real, S: Simd>(simd: S, shape: Shape, table: &mut [Chunk<T>], curvatures: &mut [T]) -> u128 {
-    for j in 0..shape.nv {
-        curvatures[j] = at(&table[j * shape.cz..], shape.nx + j);
-    }
+fn eliminate<T: Real, S: Simd>(simd: S, shape: Shape, table: &mut [Chunk<T>], inverse: &mut [T]) -> u128 {
     for j in 0..shape.nv {
         sweep(simd, table, shape.cz, (j, shape.nx + j), T::of(1.0));
+    }
+    for j in 0..shape.nv {
+        for l in 0..shape.nv {
+            inverse[j * shape.nv + l] = -at(&table[j * shape.cz..], shape.nx + l);
+        }
     }
     u128::MAX
 }

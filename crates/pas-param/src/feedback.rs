@@ -1,6 +1,5 @@
 //! Time-varying LQR gains along a trajectory.
 
-use pas_dyn::vector::add_scaled;
 use pas_dyn::{Model, Trajectory};
 
 use crate::error::finite;
@@ -47,33 +46,18 @@ impl Lqr {
             return Err(SetError::NotPositive { what: "an action weight", value });
         }
         let least_room = if self.sparing { LEAST_ROOM_TO_TRACK } else { 1.0 };
-        let mut costs = action_costs(model, trajectory, &self.action_weights, least_room);
-        riccati(&linear, &self.state_weights, &mut costs)
+        let costs = action_costs(model, trajectory, &self.action_weights, least_room);
+        riccati(&linear, &self.state_weights, &costs)
     }
 }
 
-/// The gains of a set's feedback, and the size of each knot that is easy to move under them.
-pub(crate) fn stabilize(set: &ActionSet) -> Result<(Vec<f64>, Vec<f64>), SetError> {
-    let (nu, (state_scales, knot_scales)) = (set.linear.actions, set.scales().split_at(set.linear.states));
-    let state_weights: Vec<f64> = state_scales.iter().map(|scale| scale.recip()).collect();
+/// The gains of a set's feedback.
+pub(crate) fn stabilize(set: &ActionSet) -> Result<Vec<f64>, SetError> {
+    let state_weights: Vec<f64> =
+        set.scales()[..set.linear.states].iter().map(|scale| scale.recip()).collect();
     let action_weights = Lqr::new(set.model()).action_weights;
-    let mut costs = action_costs(set.model(), set.nominal(), &action_weights, LEAST_ROOM_IN_A_SET);
-    let gains = riccati(&set.linear, &state_weights, &mut costs)?;
-
-    // Under its own gains the LQR cost is a sum over the steps of their L η alone, so the knots barely couple.
-    let (mut totals, mut support) = (vec![0.0; knot_scales.len()], vec![0.0; set.basis.functions]);
-    for (step, costs) in costs.chunks_exact(nu).enumerate() {
-        for &(function, value) in set.basis.at(step) {
-            add_scaled(&mut totals[function * nu..][..nu], value.abs(), costs);
-            support[function] += value.abs();
-        }
-    }
-    let ease = |index: usize| {
-        Some((support[index / nu] / totals[index]).sqrt())
-            .filter(|ease| ease.is_normal())
-            .unwrap_or(knot_scales[index])
-    };
-    Ok((gains, (0..totals.len()).map(ease).collect()))
+    let costs = action_costs(set.model(), set.nominal(), &action_weights, LEAST_ROOM_IN_A_SET);
+    riccati(&set.linear, &state_weights, &costs)
 }
 
 /// (weight / share)² for each action of each step, where the share is of its scale that it has room to move.
@@ -91,12 +75,10 @@ pub(crate) fn scale(min: f64, max: f64) -> f64 {
 }
 
 /// The gains for the costs Q = diag(`state_weights`)² and R = diag(`action_costs`), by the backward Riccati recursion.
-///
-/// Each action's cost is replaced by its diagonal entry of R + Bᵀ P B.
 fn riccati(
     linear: &Linearization,
     state_weights: &[f64],
-    action_costs: &mut [f64],
+    action_costs: &[f64],
 ) -> Result<Vec<f64>, SetError> {
     let (nx, nu) = (linear.states, linear.actions);
     let state_costs: Vec<f64> = state_weights.iter().map(|weight| weight * weight).collect();

@@ -4,8 +4,8 @@ use pas_dyn::MAX_COMPONENTS;
 use pas_dyn::vector::dot;
 
 use crate::ActionSet;
-use crate::linearization::sized;
 use crate::rows::Room;
+use crate::sized;
 
 /// The kernels of an [`ActionSet`], for the crates above. Like indexing, they panic on a short slice.
 ///
@@ -39,11 +39,6 @@ impl<'a> Implicit<'a> {
         self.set.basis.at(step)
     }
 
-    /// The size of each knot that the rows leave room for. A least-norm η in these units breaks the fewest rows.
-    pub fn knot_scales(self) -> &'a [f64] {
-        if self.set.ease.is_empty() { &self.set.scales()[self.set.linear.states..] } else { &self.set.ease }
-    }
-
     /// R at the last step, built on first use.
     pub fn end_map(self) -> &'a [f64] {
         self.set.end_map.get_or_init(|| {
@@ -58,24 +53,9 @@ impl<'a> Implicit<'a> {
         })
     }
 
-    /// Fills δx and δu from the δx₀ that `states` starts with. `drift`, unless empty, is added at each step.
-    pub fn roll_out(self, eta: &[f64], drift: &[f64], states: &mut [f64], actions: &mut [f64]) {
-        self.set.linear.roll_out(&self.set.basis, eta, drift, states, actions);
-    }
-
-    /// Takes Aₖ δxₖ + Bₖ δuₖ from each step's entry of `arrivals`.
-    pub fn subtract_steps(self, states: &[f64], actions: &[f64], arrivals: &mut [f64]) {
-        let linear = &self.set.linear;
-        sized!(linear, |nx, nu| {
-            let inputs = states.chunks_exact(nx).zip(actions.chunks_exact(nu));
-            for (step, (arrival, (state, action))) in arrivals.chunks_exact_mut(nx).zip(inputs).enumerate() {
-                for (entry, row) in
-                    arrival.iter_mut().zip(linear.jacobian(step, nx, nu).chunks_exact(nx + nu))
-                {
-                    *entry -= dot(state, row) + dot(action, &row[nx..]);
-                }
-            }
-        });
+    /// Fills δx and δu from the δx₀ that `states` starts with.
+    pub fn roll_out(self, eta: &[f64], states: &mut [f64], actions: &mut [f64]) {
+        self.set.linear.roll_out(&self.set.basis, eta, states, actions);
     }
 
     /// One number that changes when a bound or an obstacle's row does. The cuts are left out.
@@ -98,7 +78,7 @@ impl<'a> Implicit<'a> {
         let mut worst = Worst { row: usize::MAX, by: least };
         worst.among_bounds(0, states, &set.rows.state_room);
         worst.among_bounds(first_action, actions, &set.rows.action_room);
-        sized!(set.linear, |nx, _nu| {
+        sized!(set.linear.sizes(), |nx, _nu| {
             for (index, (step, normal, offset)) in set.rows.halfspaces.of_size(nx).enumerate() {
                 worst.offer(first_halfspace + index, dot(normal, &states[step * nx..][..nx]) - offset);
             }

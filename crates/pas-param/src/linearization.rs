@@ -14,18 +14,19 @@ use crate::error::finite;
 const DEFECT: f64 = 1e-4;
 
 /// Runs `$body` with `$nx` and `$nu` as constants if they are common sizes, so that its loops unroll.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! sized {
-    ($model:expr, |$nx:ident, $nu:ident| $body:expr) => {
-        sized!($model, $nx, $nu, $body, (2, 2), (3, 2), (4, 1), (4, 2), (5, 2), (6, 2), (8, 2), (13, 4))
+    ($sizes:expr, |$nx:ident, $nu:ident| $body:expr) => {
+        $crate::sized!($sizes, $nx, $nu, $body, (2, 2), (3, 2), (4, 1), (4, 2), (5, 2), (6, 2), (8, 2), (13, 4))
     };
-    ($model:expr, $nx:ident, $nu:ident, $body:expr, $(($x:literal, $u:literal)),*) => {
-        match ($model.states, $model.actions) {
-            $(($x, $u) => { let ($nx, $nu) = ($x, $u); $body })*
+    ($sizes:expr, $nx:ident, $nu:ident, $body:expr, $(($x:literal, $u:literal)),*) => {
+        match $sizes {
+            $(($x, $u) => { let ($nx, $nu): (usize, usize) = ($x, $u); $body })*
             ($nx, $nu) => $body,
         }
     };
 }
-pub(crate) use sized;
 
 /// δxₖ₊₁ = Aₖ δxₖ + Bₖ δuₖ, where δuₖ = Kₖ δxₖ + Lₖ η.
 #[derive(Clone, Debug)]
@@ -101,7 +102,7 @@ impl Linearization {
             (self.jacobians.stride == 0 && gains.is_empty(), self.states * (self.states + self.actions));
         self.gains = (!gains.is_empty()).then(|| Matrices::new(gains, self.states * self.actions));
         let mut columns = vec![0.0; block * if constant { self.steps.min(1) } else { self.steps }];
-        sized!(self, |nx, nu| {
+        sized!(self.sizes(), |nx, nu| {
             for (step, columns) in columns.chunks_exact_mut(block).enumerate() {
                 self.write_columns((nx, nu), step, columns);
             }
@@ -121,6 +122,12 @@ impl Linearization {
                 add_scaled(column, gain, source);
             }
         }
+    }
+
+    /// The lengths of the state and the action.
+    #[inline(always)]
+    pub fn sizes(&self) -> (usize, usize) {
+        (self.states, self.actions)
     }
 
     pub fn has_feedback(&self) -> bool {
@@ -146,20 +153,13 @@ impl Linearization {
         self.gains.as_ref().map(|gains| gains.at(step, nx * nu))
     }
 
-    /// Fills δx and δu from the δx₀ that `states` starts with. `drift`, unless empty, is added at each step.
-    pub fn roll_out(
-        &self,
-        basis: &BasisTable,
-        eta: &[f64],
-        drift: &[f64],
-        states: &mut [f64],
-        actions: &mut [f64],
-    ) {
-        if drift.is_empty() && states[..self.states].iter().chain(eta).all(|&entry| entry == 0.0) {
+    /// Fills δx and δu from the δx₀ that `states` starts with.
+    pub fn roll_out(&self, basis: &BasisTable, eta: &[f64], states: &mut [f64], actions: &mut [f64]) {
+        if states[..self.states].iter().chain(eta).all(|&entry| entry == 0.0) {
             states[..(self.steps + 1) * self.states].fill(0.0);
             return actions[..self.steps * self.actions].fill(0.0);
         }
-        sized!(self, |nx, nu| self.forward((nx, nu), basis, (eta, drift), states, actions));
+        sized!(self.sizes(), |nx, nu| self.forward((nx, nu), basis, eta, states, actions));
     }
 
     #[inline(always)]
@@ -167,7 +167,7 @@ impl Linearization {
         &self,
         (nx, nu): (usize, usize),
         basis: &BasisTable,
-        (eta, drift): (&[f64], &[f64]),
+        eta: &[f64],
         states: &mut [f64],
         actions: &mut [f64],
     ) {
@@ -182,7 +182,7 @@ impl Linearization {
             }
             // What does not depend on δx comes first, which keeps the chain from one step to the next short.
             let columns = self.columns.at(step, nx * (nx + nu));
-            copy(sum, if drift.is_empty() { &[0.0; MAX_COMPONENTS] } else { &drift[step * nx..][..nx] });
+            copy(sum, &[0.0; MAX_COMPONENTS]);
             for j in 0..nu {
                 add_scaled(sum, u[j], &columns[(nx + j) * nx..][..nx]);
             }
@@ -203,7 +203,7 @@ impl Linearization {
     /// The adjoint pass. Takes in `costate` a gradient by δx at `step`, leaves there the gradient by δx₀,
     /// and adds the gradient by η to `eta`.
     pub fn pull_back(&self, basis: &BasisTable, step: usize, costate: &mut [f64], eta: &mut [f64]) {
-        sized!(self, |nx, nu| self.backward((nx, nu), basis, step, costate, eta));
+        sized!(self.sizes(), |nx, nu| self.backward((nx, nu), basis, step, costate, eta));
     }
 
     #[inline(always)]

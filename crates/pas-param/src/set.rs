@@ -56,8 +56,6 @@ pub struct ActionSet {
     pub(crate) rows: SetRows,
     pub(crate) cuts: Polytope,
     scales: Vec<f64>,
-    /// With feedback, the size of each knot that the rows leave room for.
-    pub(crate) ease: Vec<f64>,
     maps: OnceLock<Maps>,
     pub(crate) end_map: OnceLock<Vec<f64>>,
 }
@@ -93,7 +91,6 @@ impl ActionSet {
             Clearance { rows: &mut rows, shift: [0.0; 3] }.keep(model, scene, &nominal, options.reach);
         }
         let mut set = Self {
-            ease: Vec::new(),
             rows,
             cuts: Polytope::new(scales.len()),
             model: model.clone(),
@@ -104,8 +101,7 @@ impl ActionSet {
             basis,
             scales,
         };
-        let gains;
-        (gains, set.ease) = if options.stabilize { stabilize(&set)? } else { Default::default() };
+        let gains = if options.stabilize { stabilize(&set)? } else { Default::default() };
         set.linear.close_loop(gains);
         Ok(set)
     }
@@ -200,6 +196,13 @@ impl ActionSet {
         Ok(())
     }
 
+    /// Keeps a component of the state, or past those of the action, within `radius` of the nominal's at `step`.
+    /// Like indexing, it panics if there is no such component.
+    #[doc(hidden)]
+    pub fn confine(&mut self, step: usize, component: usize, radius: f64) {
+        pas_opt::Rows::range(&mut self.rows, step, component, [-radius; 2]);
+    }
+
     /// Keeps only the motions that also clear the obstacles of `scene`, and pass them on the side
     /// where the nominal would if it were moved by `shift`.
     ///
@@ -227,7 +230,6 @@ impl ActionSet {
             nominal: nominal.expect("both lose the same steps"),
             linear: self.linear.tail(first),
             rows: self.rows.tail(first),
-            ease: self.ease[self.ease.len().saturating_sub(basis.functions * nu)..].to_vec(),
             cuts: Polytope::new(scales.len()),
             maps: OnceLock::new(),
             end_map: OnceLock::new(),
@@ -248,7 +250,7 @@ impl ActionSet {
         let (mut states, mut actions) =
             (vec![0.0; self.rows.state_room.len()], vec![0.0; self.rows.action_room.len()]);
         states[..start.len()].copy_from_slice(start);
-        self.implicit().roll_out(eta, &[], &mut states, &mut actions);
+        self.implicit().roll_out(eta, &mut states, &mut actions);
         finite("the motion of gamma", &states, states.len())?;
         Ok((states, actions))
     }

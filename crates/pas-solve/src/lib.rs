@@ -17,8 +17,6 @@ mod scaling;
 mod solver;
 
 pub use least_norm::{LeastNorm, Rows};
-#[doc(hidden)]
-pub use metric::Metric;
 pub use outcome::{Limits, Solution, SolveError, Status};
 pub use program::Program;
 pub use solver::Solver;

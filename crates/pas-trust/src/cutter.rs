@@ -9,22 +9,34 @@ use crate::point::Ray;
 use crate::rounding::Frame;
 use crate::stages::Stages;
 use crate::stopping::StoppingTest;
-use crate::{Cut, CutRule, Sampler, TrustError, TrustOptions};
+use crate::{Cut, CutRule, Deadline, Sampler, TrustError, TrustOptions};
 
-/// Planes around a curved region leave corners outside it. So tangent cuts lie on the level set of
-/// this share of ζmax, which is 80% of the way along a ray, and go deeper with each round.
-const FIRST_DEPTH: f64 = 0.4;
-/// What a round multiplies the depth by if none, or all, of its points are bad.
-const DEEPENING: [f64; 2] = [0.9, 0.4];
-const LEAST_DEPTH: f64 = 1e-6;
-/// Points that only place cuts need not be independent, so they are drawn this few sweeps apart.
-const SWEEPS_BETWEEN_PROBES: usize = 2;
-/// A test draws this many points at a time, and stops once too many are bad.
-const TEST_BATCH: usize = 512;
+/// How a round draws its points and places its cuts. None of it bears on the test's confidence.
+struct Tuning {
+    /// Planes around a curved region leave corners outside it. So tangent cuts lie on the level set of
+    /// this share of ζmax, which is 80% of the way along a ray, and go deeper with each round.
+    first_depth: f64,
+    /// What a round multiplies the depth by if none, or all, of its points are bad.
+    deepening: [f64; 2],
+    least_depth: f64,
+    /// Points that only place cuts need not be independent, so they are drawn this few sweeps apart.
+    sweeps_between_probes: usize,
+    /// A test draws this many points at a time, and stops once too many are bad.
+    test_batch: usize,
+}
+
+const TUNING: Tuning = Tuning {
+    first_depth: 0.4,
+    deepening: [0.9, 0.4],
+    least_depth: 1e-6,
+    sweeps_between_probes: 2,
+    test_batch: 512,
+};
 
 pub(crate) struct Cutter<'a> {
     set: &'a mut ActionSet,
     options: &'a TrustOptions,
+    deadline: Deadline,
     stages: Stages,
     seeds: Xoshiro256PlusPlus,
     /// The last round's frame, and how many cuts the set had then.
@@ -36,6 +48,7 @@ pub(crate) struct Cutter<'a> {
 impl<'a> Cutter<'a> {
     pub fn new(set: &'a mut ActionSet, options: &'a TrustOptions) -> Self {
         Self {
+            deadline: Deadline::after(options.timeout, &options.cancel),
             stages: Stages::new(set),
             seeds: Xoshiro256PlusPlus::seed_from_u64(options.seed),
             earlier: None,
@@ -47,7 +60,7 @@ impl<'a> Cutter<'a> {
 
     pub fn run(mut self, rounds: usize) -> Result<(), TrustError> {
         for _ in 0..rounds {
-            let (sampler, bad) = self.probe()?;
+            let Some((sampler, bad)) = self.probe()? else { break };
             self.cut(&bad, sampler.into_frame())?;
         }
         Ok(())
@@ -61,10 +74,11 @@ impl<'a> Cutter<'a> {
         let TrustOptions { epsilon, delta, samples, round_limit, .. } = *self.options;
         let mut tests = 0;
         for _ in 0..round_limit {
-            let (mut sampler, mut bad) = self.probe()?;
+            let Some((mut sampler, mut bad)) = self.probe()? else { break };
             if (bad.len() / self.stages.dimension) as f64 <= (epsilon / 2.0 * samples as f64).ceil() {
                 tests += 1;
                 match self.test(&mut sampler, StoppingTest::new(epsilon, delta, tests))? {
+                    _ if self.deadline.has_passed() => break,
                     None => return Ok(true),
                     Some(more) => bad.extend(more),
                 }
@@ -74,23 +88,27 @@ impl<'a> Cutter<'a> {
         Ok(false)
     }
 
-    /// A new chain in the set as it now is, and the bad ones among a round's points.
-    fn probe(&mut self) -> Result<(Sampler, Vec<f64>), TrustError> {
+    /// A new chain in the set as it now is, and the bad ones among a round's points. `None` if time is up.
+    fn probe(&mut self) -> Result<Option<(Sampler, Vec<f64>)>, TrustError> {
+        if self.deadline.has_passed() {
+            return Ok(None);
+        }
         // Rounding costs more than the rest of a round, and late cuts only trim corners.
         let trimmed = |(frame, cuts): (Frame, usize)| frame.with_rows(self.set.cuts().rows().skip(cuts));
         let mut sampler = match self.earlier.take().and_then(trimmed) {
-            Some(frame) => Sampler::within(frame, self.seeds.random()),
-            None => Sampler::new(&self.set.polytope(), self.seeds.random())?,
+            Some(frame) => Sampler::within(frame, self.seeds.random(), self.deadline.clone()),
+            None => Sampler::until(&self.set.polytope(), self.seeds.random(), self.deadline.clone())?,
         };
-        let bad = self.bad_among(&sampler.draw_every(SWEEPS_BETWEEN_PROBES, self.options.samples))?;
-        Ok((sampler, bad))
+        let bad = self.bad_among(&sampler.draw_every(TUNING.sweeps_between_probes, self.options.samples))?;
+        Ok((!self.deadline.has_passed()).then_some((sampler, bad)))
     }
 
     /// `None` for a pass, and otherwise the bad points that failed it.
     fn test(&self, sampler: &mut Sampler, test: StoppingTest) -> Result<Option<Vec<f64>>, TrustError> {
         let mut bad = Vec::new();
-        for drawn in (0..test.samples).step_by(TEST_BATCH) {
-            bad.extend(self.bad_among(&sampler.draw(TEST_BATCH.min(test.samples - drawn)))?);
+        for drawn in (0..test.samples).step_by(TUNING.test_batch).take_while(|_| !self.deadline.has_passed())
+        {
+            bad.extend(self.bad_among(&sampler.draw(TUNING.test_batch.min(test.samples - drawn)))?);
             if bad.len() / self.stages.dimension > test.most_bad {
                 return Ok(Some(bad));
             }
@@ -111,8 +129,10 @@ impl<'a> Cutter<'a> {
     /// This round's depth. The more that the last round left bad, the more corners there are to allow for.
     fn deepen(&mut self, bad: &[f64]) -> f64 {
         let share = (bad.len() as f64 / (self.stages.dimension * self.options.samples) as f64).min(1.0);
-        let factor = DEEPENING[0] + share * (DEEPENING[1] - DEEPENING[0]);
-        *self.depth.insert(self.depth.map_or(FIRST_DEPTH, |depth| (depth * factor).max(LEAST_DEPTH)))
+        let factor = TUNING.deepening[0] + share * (TUNING.deepening[1] - TUNING.deepening[0]);
+        *self
+            .depth
+            .insert(self.depth.map_or(TUNING.first_depth, |depth| (depth * factor).max(TUNING.least_depth)))
     }
 
     /// Bisects towards each bad point and cuts there, nearest crossing first as in IRIS-ZO. A ray
@@ -133,7 +153,7 @@ impl<'a> Cutter<'a> {
         crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
         let earlier = self.set.cuts().offsets.len();
         self.earlier = Some((frame, earlier));
-        for (_, share, point) in crossings {
+        for (_, share, point) in crossings.into_iter().take_while(|_| !self.deadline.has_passed()) {
             // ζ grows as the fourth power, so this is about where the ray reaches ζmax.
             let trusted = (share / depth.sqrt().sqrt()).min(1.0);
             if self

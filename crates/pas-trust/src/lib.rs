@@ -5,6 +5,7 @@ mod backend;
 #[doc(hidden)]
 pub mod cuda;
 mod cutter;
+mod deadline;
 mod error;
 mod lanes;
 mod options;
@@ -13,11 +14,19 @@ mod rounding;
 mod sampler;
 mod stages;
 mod stopping;
+mod taylor;
 mod trusted;
+mod tube;
 
 pub use backend::Backend;
+pub use deadline::Cancel;
 pub use error::TrustError;
 pub use options::{CutRule, TrustOptions};
 pub use point::{Cut, cut_at, zeta_of};
 pub use sampler::Sampler;
 pub use trusted::{Trust, TrustedSet};
+#[doc(hidden)]
+pub use {
+    deadline::Deadline,
+    tube::{Prover, Tube},
+};

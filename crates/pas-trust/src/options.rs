@@ -1,7 +1,9 @@
 //! How a set is cut, and what is asked of it.
 
+use std::time::Duration;
+
 use crate::error::{check_bisections, check_guarantee, check_zeta_max, require};
-use crate::{Backend, TrustError};
+use crate::{Backend, Cancel, TrustError};
 
 /// Where a cut goes once bisection has found a point of the trust region's boundary.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,6 +41,10 @@ pub struct TrustOptions {
     pub seed: u64,
     /// Where ζ is evaluated.
     pub backend: Backend,
+    /// The time after which `cut` and `guarantee` return the set as it then is, with no promise (no limit).
+    pub timeout: Duration,
+    /// Clone this beforehand to do the same from another thread.
+    pub cancel: Cancel,
 }
 
 impl Default for TrustOptions {
@@ -54,6 +60,8 @@ impl Default for TrustOptions {
             round_limit: 40,
             seed: 0,
             backend: Backend::cpu(),
+            timeout: Duration::MAX,
+            cancel: Cancel::default(),
         }
     }
 }
@@ -64,7 +72,10 @@ impl TrustOptions {
         Self { rule: CutRule::Ray, ..Self::default() }
     }
 
-    pub(crate) fn check(&self) -> Result<(), TrustError> {
+    /// # Errors
+    /// If an option is out of range.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), TrustError> {
         check_zeta_max(self.zeta_max)?;
         check_bisections(self.bisections)?;
         check_guarantee(self.epsilon, self.delta)?;

@@ -114,7 +114,7 @@ impl<'a> Ray<'a> {
         let (mut states, mut actions) = (vec![0.0; states.len()], vec![0.0; actions.len()]);
         let (start, eta) = gamma.split_at(set.model().states());
         states[..start.len()].copy_from_slice(start);
-        set.implicit().roll_out(eta, &[], &mut states, &mut actions);
+        set.implicit().roll_out(eta, &mut states, &mut actions);
         Self { set, gamma, deviation: [states, actions], motion: Default::default() }
     }
 

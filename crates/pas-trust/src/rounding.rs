@@ -9,6 +9,8 @@ use pas_dyn::vector::{add_scaled, dot};
 use pas_dyn::vectorized;
 use pas_param::Polytope;
 
+use crate::Deadline;
+
 /// Rows are padded with zeros to a multiple of this, so that loops over them have no tail.
 const PADDING: usize = 64;
 /// A row through the origin is moved out by this share of its norm. A polytope with no interior
@@ -38,15 +40,16 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    pub fn round(polytope: &Polytope) -> Self {
+    /// A frame whose deadline passed is of no use.
+    pub fn round(polytope: &Polytope, deadline: &Deadline) -> Self {
         let mut frame = Self::at_origin(polytope);
         let floor = 0.1 * frame.dimension() as f64 / frame.rows as f64;
         let mut weights = vec![1.0; frame.rows];
         let mut scratch = vec![0.0; frame.rows];
         vectorized!(_simd => {
-            frame.leave_boundary(polytope, &weights, &mut scratch);
+            frame.leave_boundary(polytope, &weights, &mut scratch, deadline);
             let mut settled = 0;
-            for _ in 0..MOST_ITERATIONS {
+            for _ in (0..MOST_ITERATIONS).take_while(|_| !deadline.has_passed()) {
                 frame.orthonormalise(&weights, &mut scratch);
                 if settled == SETTLED_ITERATIONS {
                     break;
@@ -146,14 +149,20 @@ impl Frame {
     /// Steps away from the rows that the origin lies on. With only those pushing, one long step
     /// does what Newton's method would do by doubling their slacks forty times.
     #[inline(always)]
-    fn leave_boundary(&mut self, polytope: &Polytope, weights: &[f64], scratch: &mut [f64]) {
+    fn leave_boundary(
+        &mut self,
+        polytope: &Polytope,
+        weights: &[f64],
+        scratch: &mut [f64],
+        deadline: &Deadline,
+    ) {
         let pushes: Vec<f64> =
             polytope.rows().map(|(normal, offset)| f64::from(offset <= least_slack(normal))).collect();
         let mut growth = 1.0;
         for _ in 0..if pushes.contains(&1.0) { BOUNDARY_ITERATIONS } else { 0 } {
             self.orthonormalise(weights, scratch);
             growth *= 1.0 + self.advance(&pushes, weights, scratch).0;
-            if growth * THICKNESS > 1e-3 {
+            if growth * THICKNESS > 1e-3 || deadline.has_passed() {
                 break;
             }
         }
@@ -222,9 +231,11 @@ mod tests {
         {
             rectangle.push(&normal, offset);
         }
-        let (frame, diagonal) = (Frame::round(&rectangle), &[1.0, 0.01][..]);
+        let (frame, diagonal) = (Frame::round(&rectangle, &Deadline::default()), &[1.0, 0.01][..]);
         assert!(frame.with_rows([(diagonal, 0.9)].into_iter()).is_none());
-        let points = Sampler::within(frame.with_rows([(diagonal, 1.5)].into_iter()).unwrap(), 0).draw(10_000);
+        let points =
+            Sampler::within(frame.with_rows([(diagonal, 1.5)].into_iter()).unwrap(), 0, Deadline::default())
+                .draw(10_000);
         assert!(points.chunks(2).all(|point| dot(point, diagonal) <= 1.5));
         // Half the rectangle's area, of the seven eighths that are left.
         let lower = points.chunks(2).filter(|point| dot(point, diagonal) <= 1.0).count();

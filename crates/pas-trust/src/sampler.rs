@@ -6,9 +6,9 @@ use pas_param::Polytope;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::TrustError;
 use crate::error::{finite, require};
 use crate::rounding::Frame;
+use crate::{Deadline, TrustError};
 
 /// The walk keeps its slacks in `f32`, and this far inside each row to make up for their rounding.
 const CLEARANCE: f32 = 1e-4;
@@ -34,6 +34,8 @@ pub struct Sampler {
     sweeps_per_point: usize,
     sweeps_done: usize,
     random: Xoshiro256PlusPlus,
+    /// Once it has passed, the chain stands still.
+    deadline: Deadline,
 }
 
 impl Sampler {
@@ -42,11 +44,15 @@ impl Sampler {
     /// # Errors
     /// If the polytope does not hold the origin, its sizes disagree or a number is not finite.
     pub fn new(polytope: &Polytope, seed: u64) -> Result<Self, TrustError> {
-        check(polytope)?;
-        Ok(Self::within(Frame::round(polytope), seed))
+        Self::until(polytope, seed, Deadline::default())
     }
 
-    pub(crate) fn within(frame: Frame, seed: u64) -> Self {
+    pub(crate) fn until(polytope: &Polytope, seed: u64, deadline: Deadline) -> Result<Self, TrustError> {
+        check(polytope)?;
+        Ok(Self::within(Frame::round(polytope, &deadline), seed, deadline))
+    }
+
+    pub(crate) fn within(frame: Frame, seed: u64, deadline: Deadline) -> Self {
         let dimension = frame.dimension();
         let columns: Vec<f32> =
             (0..dimension).flat_map(|j| frame.column(j)).map(|&entry| flush(entry as f32)).collect();
@@ -59,6 +65,7 @@ impl Sampler {
             sweeps_done: 0,
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             frame,
+            deadline,
         };
         sampler.walk(20 + 4 * dimension);
         sampler
@@ -92,6 +99,9 @@ impl Sampler {
         vectorized!(_simd => {
             for _ in 0..sweeps {
                 if self.sweeps_done.is_multiple_of(SWEEPS_PER_REFRESH) {
+                    if self.deadline.has_passed() {
+                        break;
+                    }
                     self.refresh();
                 }
                 self.sweeps_done += 1;

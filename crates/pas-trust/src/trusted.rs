@@ -14,15 +14,15 @@ pub enum Trust {
     Exact,
     /// With confidence 1 − δ, at most a share ε of the set's volume has ζ > ζmax.
     ///
-    /// That share lies mostly at the vertices, where optima are, so check an optimum with
-    /// [`zeta_of`](crate::zeta_of).
+    /// Unless the promise was proved of every point, as a plan's set's usually is, that share lies mostly at
+    /// the vertices, where optima are. So check an optimum with [`zeta_of`](crate::zeta_of).
     Guaranteed {
         /// ε.
         epsilon: f64,
         /// δ.
         delta: f64,
     },
-    /// No promise: the set was not tested, or ran out of rounds before it passed.
+    /// No promise: the set was not tested, or ran out of rounds or time before it passed.
     Cut,
 }
 
@@ -51,7 +51,7 @@ impl TrustedSet {
     ///
     /// Test k draws N = ⌈2 ln(1/δₖ) / (τ²ε)⌉ fresh uniform points, where δₖ = 6δ / (π²k²) and τ = ½,
     /// and passes if at most (1 − τ) ε N have ζ > ζmax. The result is [`Trust::Guaranteed`], or
-    /// [`Trust::Cut`] after `options.round_limit` rounds, or [`Trust::Exact`] for a linear robot.
+    /// [`Trust::Cut`] after `options.round_limit` rounds or `options.timeout`, or [`Trust::Exact`] for a linear robot.
     ///
     /// # Errors
     /// As [`cut`](Self::cut).

@@ -80,7 +80,12 @@ impl Contacts {
                         |i: usize| (0..3).map(|row| pull[row] * jacobian[(4 + row) * nx + i]).sum::<f64>();
                     (0..nx).for_each(|i| gradient[i] -= contact.stretch * by_axis(i));
                 }
-                rows.contact(knot, &gradient[..nx], margin - contact.gap, share(contact));
+                rows.moving_contact(
+                    knot,
+                    &gradient[..nx],
+                    [margin - contact.gap, -contact.rate],
+                    share(contact),
+                );
             }
         }
     }

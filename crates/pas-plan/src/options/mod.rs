@@ -7,12 +7,12 @@ mod waypoints;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use pas_dyn::{Model, Trajectory};
 use pas_solve::Solver;
 use pas_trust::Backend;
+pub use pas_trust::Cancel;
 
 pub use budget::Stop;
 pub(crate) use budget::{Budget, Clock};
@@ -59,8 +59,11 @@ pub enum Preset {
     /// The quickest that we know.
     #[default]
     Fast,
-    /// The published algorithm and its settings, and then repair.
+    /// The paper's tree of composed sets, guided so that it suits any robot, and then repair. With
+    /// [`Options::paper`] it is the [published](Self::Published) one.
     Paper,
+    /// The published algorithm and its settings, and then repair. It suits the paper's two robots.
+    Published,
 }
 
 macro_rules! named {
@@ -84,23 +87,7 @@ macro_rules! named {
     };
 }
 named!(Objective, "objective", Time "time", Effort "effort");
-named!(Preset, "preset", Fast "fast", Paper "paper");
-
-/// A flag that stops a search from another thread. Clones share it.
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
-
-impl Cancel {
-    /// Stops the search. If it has a plan by then, it returns the best one.
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    /// Whether [`cancel`](Self::cancel) has been called.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
-    }
-}
+named!(Preset, "preset", Fast "fast", Paper "paper", Published "published");
 
 /// How a search is going.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -141,7 +128,8 @@ pub struct Options {
     pub objective: Objective,
     /// Which choices the search makes.
     pub preset: Preset,
-    /// The paper preset's settings, in place of the [published](PaperSettings::published) ones.
+    /// Makes the paper preset the published algorithm, with these in place of the
+    /// [published](PaperSettings::published) settings.
     pub paper: Option<PaperSettings>,
     /// What solves the paper preset's linear and quadratic programs.
     pub solver: Solver,

@@ -7,7 +7,7 @@ use crate::problem::InputError;
 /// The most states, over all its rollouts, that one steering batch may hold.
 const MOST_BATCH_STATES: usize = 4_000_000;
 
-/// The settings of [`Preset::Paper`](crate::Preset::Paper). Start from [`published`](Self::published)
+/// The settings of [`Preset::Published`](crate::Preset::Published). Start from [`published`](Self::published)
 /// and assign to the fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -23,7 +23,7 @@ use crate::problem::{Feedback, Problem, Scales};
 use crate::repair::Repair;
 use crate::search::drive::{Turn, drive};
 use crate::search::fast::Fast;
-use crate::search::paper::Paper;
+use crate::search::paper::{Guided, Paper};
 use crate::search::{Context, Growth, NotFound, PlanError, Stats, grow, guessed};
 use crate::verify::{accepted, verified};
 
@@ -150,7 +150,11 @@ impl Planner<'_> {
         let mut rng = episode_rng(options.seed, number);
         let mut repair = Repair::new(problem, scales);
         let (Growth { plan, closest, stats }, record) = match options.preset {
-            Preset::Paper => {
+            Preset::Paper if options.paper.is_none() => {
+                let mut tree = Guided::new(self.context, number, budget, &mut rng);
+                (grow(&mut tree, &mut repair, &mut rng, budget)?, tree.into_record().map(Box::new))
+            }
+            Preset::Paper | Preset::Published => {
                 let mut tree = Paper::new(self.context, budget.ends_at(), &mut rng);
                 (grow(&mut tree, &mut repair, &mut rng, budget)?, tree.into_record().map(Box::new))
             }
@@ -190,7 +194,9 @@ impl Planner<'_> {
 
     fn first_plan(&self) -> Result<Solution, PlanError> {
         let Context { problem, options, .. } = self.context;
-        let trees = if options.preset == Preset::Paper { 1 } else { usize::MAX };
+        let published =
+            options.preset == Preset::Published || options.preset == Preset::Paper && options.paper.is_some();
+        let trees = if published { 1 } else { usize::MAX };
         let deadline = options.timeout;
         let (mut stats, mut closest, mut result) =
             (Stats::default(), problem.goal_error(problem.start()), None);

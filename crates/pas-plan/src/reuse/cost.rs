@@ -1,17 +1,31 @@
-//! What a new plan minimises, as a centre and a metric for the least-norm solver.
+//! What a new plan minimises, and the step that lowers it.
 
-use pas_param::{ActionSet, SetError, finite};
-use pas_solve::dense::{add_scaled, dot};
-use pas_solve::{Metric, Program};
+use pas_dyn::{Model, Trajectory};
+use pas_param::{SetError, finite};
 
-/// The share of the Hessian's largest entry that is added to its diagonal, to settle knots that the cost ignores.
-const RIDGE: f64 = 1e-9;
+use super::answer::Answer;
+use crate::sets::retimed::{Change, RetimedSet, Squares};
+
+/// How a cost is lowered. A damping is the weight of the distance from the plan, as a share of a step's cost.
+struct Tuning {
+    /// The first damping for a linear robot, whose optimum needs no trust, and for any other.
+    dampings: [f64; 2],
+    /// A step that fails multiplies it by this, and makes it at least a nonlinear robot's. One that succeeds divides it.
+    factor: f64,
+    most_damping: f64,
+    /// A linear robot takes steps, up to so many, until one gains less than this share.
+    steps: usize,
+    least_gain: f64,
+}
+
+const TUNING: Tuning =
+    Tuning { dampings: [1e-9, 0.05], factor: 6.0, most_damping: 5.0, steps: 24, least_gain: 1e-3 };
 
 /// What a new plan minimises among the set's motions.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Cost {
-    /// The change from the plan. This is the quickest, as it needs no factorisation.
+    /// The change from the plan. This is the quickest, as the set is ready for it.
     #[default]
     Deviation,
     /// Σ ‖uₖ‖².
@@ -27,60 +41,62 @@ pub enum Cost {
     },
 }
 
-/// A cost as ½ ‖Lᵀ (η − optimum)‖² plus a constant.
-pub(super) struct Bowl {
-    pub metric: Metric,
-    pub optimum: Vec<f64>,
-    /// About the length, in this metric, of moving one knot by its scale.
-    pub unit: f64,
-}
-
 impl Cost {
-    /// The cost over the knots of `set`, with δx₀ = `start`. `None` stands for the norm of η.
-    pub(super) fn bowl(&self, set: &ActionSet, start: &[f64]) -> Result<Option<Bowl>, SetError> {
-        let (nx, nu, size) = (set.model().states(), set.model().actions(), set.dimension());
-        let (zeros, ones);
-        let (reference, state_weights, action_weights) = match self {
+    /// `None` stands for the change from the plan.
+    pub(super) fn squares(&self, model: &Model) -> Result<Option<Squares>, SetError> {
+        let (nx, nu) = (model.states(), model.actions());
+        let (centre, weights) = match self {
             Self::Deviation => return Ok(None),
-            Self::Effort => {
-                (zeros, ones) = (vec![0.0; nx], vec![1.0; nu]);
-                (&zeros, &zeros, &ones)
-            }
+            Self::Effort => (vec![0.0; nx + nu], [vec![0.0; nx], vec![1.0; nu]].concat()),
             Self::Quadratic { reference, state_weights, action_weights } => {
-                (reference, state_weights, action_weights)
+                finite("the cost's reference", reference, nx)?;
+                finite("the cost's state_weights", state_weights, nx)?;
+                finite("the cost's action_weights", action_weights, nu)?;
+                ([&reference[..], &vec![0.0; nu]].concat(), [&state_weights[..], action_weights].concat())
             }
         };
-        finite("the cost's reference", reference, nx)?;
-        finite("the cost's state_weights", state_weights, nx)?;
-        finite("the cost's action_weights", action_weights, nu)?;
+        let weights: Vec<f64> = weights.iter().map(|weight| weight * weight).collect();
+        finite("the squares of the cost's weights", &weights, nx + nu)?;
+        Ok(Some(Squares { centre, weights, damping: 0.0 }))
+    }
+}
 
-        let (maps, nominal) = (set.maps().as_flat(), set.nominal().as_flat());
-        let states =
-            nominal.0.iter().zip(reference.iter().cycle()).map(|(state, reference)| state - reference);
-        let states = maps.0.chunks_exact(size).zip(states).zip(state_weights.iter().cycle());
-        let actions =
-            maps.1.chunks_exact(size).zip(nominal.1.iter().copied()).zip(action_weights.iter().cycle());
-        let (mut squares, mut optimum, mut form) =
-            (Program::new(size - nx), vec![0.0; size - nx], Vec::new());
-        for ((row, value), &weight) in states.chain(actions).filter(|(_, weight)| **weight != 0.0) {
-            form.clear();
-            form.extend(row[nx..].iter().map(|slope| weight * slope));
-            let wanted = -weight * (value + dot(start, row));
-            squares.add_square(0, &form, wanted);
-            add_scaled(&mut optimum, wanted, &form);
+impl Answer<'_> {
+    /// Lowers the cost of `found`, which is the changed problem's plan and its ζ, at the same duration. A nonlinear
+    /// robot takes one step, to the cheapest motion that its set is trusted for.
+    pub(super) fn cheaper(&mut self, mut found: (Trajectory, f64), mut cost: Squares) -> (Trajectory, f64) {
+        let is_linear = self.problem.model().spec().linear;
+        let mut damping = TUNING.dampings[usize::from(!is_linear)];
+        for _ in 0..TUNING.steps {
+            let before = cost.of(&found.0);
+            cost.damping = damping * before / found.0.len() as f64;
+            if damping > TUNING.most_damping || !cost.damping.is_normal() || !self.budget.allows() {
+                break;
+            }
+            match self.step(&found.0, &cost).map(|next| (cost.of(&next.0), next)) {
+                Some((after, next)) => {
+                    let has_gained = after < (1.0 - TUNING.least_gain) * before;
+                    found = if after < before { next } else { found };
+                    if !(is_linear && has_gained) {
+                        break;
+                    }
+                    damping = (damping / TUNING.factor).max(TUNING.dampings[0]);
+                }
+                None => damping = (damping * TUNING.factor).max(TUNING.dampings[1]),
+            }
         }
-        if squares.is_linear() {
-            return Ok(None);
-        }
-        let hessian = Metric::hessian(&squares);
-        let ridge = RIDGE * hessian.largest_diagonal();
-        let unit = hessian.largest_diagonal().sqrt()
-            * set.scales()[nx..].iter().fold(0.0, |most, scale| scale.max(most));
-        let overflow = SetError::NotFinite { what: "the cost's Hessian", index: 0, value: f64::INFINITY };
-        let metric = hessian.factorise(ridge).ok_or(overflow)?;
-        metric.solve(&mut optimum);
-        metric.solve_transposed(&mut optimum);
-        finite("the cost's optimum", &optimum, size - nx)?;
-        Ok(Some(Bowl { metric, optimum, unit }))
+        found
+    }
+
+    /// A trusted plan near the optimum of the set about `plan`, and its ζ. `None` if it clearly costs more.
+    fn step(&mut self, plan: &Trajectory, cost: &Squares) -> Option<(Trajectory, f64)> {
+        let (problem, set) = (self.problem, RetimedSet::new(self.problem, self.scales, plan, Some(cost))?);
+        let attempt =
+            set.solve(Change { problem, first: 0, added: None, rows: &[] }, &|| self.budget.allows());
+        self.stats.repair_iterations += attempt.rollouts;
+        let next = attempt.plan.filter(|next| cost.of(next) <= (1.0 + TUNING.least_gain) * cost.of(plan))?;
+        let zeta = set.zeta(&attempt.nearest?);
+        self.cuts += usize::from(zeta > self.set.zeta_max());
+        (zeta <= self.set.zeta_max()).then_some((next, zeta))
     }
 }

@@ -3,8 +3,8 @@
 mod answer;
 mod cost;
 mod detour;
-mod optimizer;
 mod query;
+mod refusal;
 mod replan;
 
 pub use cost::Cost;

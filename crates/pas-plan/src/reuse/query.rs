@@ -1,5 +1,7 @@
 //! A new question to a plan's set, and its answers.
 
+use std::time::Duration;
+
 use pas_param::Obstacle;
 
 use super::Cost;
@@ -20,6 +22,8 @@ pub struct Query {
     pub cost: Cost,
     /// Obstacles to add to the scene.
     pub obstacles: Vec<Obstacle>,
+    /// How long to look for the answer. The default is a search's, 30 s.
+    pub timeout: Option<Duration>,
 }
 
 impl Query {
@@ -47,6 +51,12 @@ impl Query {
         Self { cost, ..self }
     }
 
+    /// Sets the [timeout](Self::timeout).
+    #[must_use]
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
     /// Adds to the [obstacles](Self::obstacles).
     #[must_use]
     pub fn with_obstacle(mut self, obstacle: Obstacle) -> Self {
@@ -61,8 +71,9 @@ impl Query {
 pub struct Replan {
     /// The new plan, which has passed replay, with the changed problem that it solves.
     pub solution: Solution,
-    /// The defect ζ of the point of the set that it was repaired from. It is at most ζmax.
+    /// The defect ζ of the linear model along it or, if it was repaired, along the motion that the repair began
+    /// with. It is at most ζmax.
     pub zeta: f64,
-    /// How many optima on the way had ζ > ζmax, and were cut off.
+    /// How many of a cost's optima had ζ > ζmax, and were given up for one nearer the plan.
     pub cuts: usize,
 }

@@ -4,6 +4,7 @@ mod composed;
 mod dense;
 mod reuse;
 mod tracking;
+mod tree;
 mod trusted;
 
 use pas_plan::{Goal, Obstacle, Options, Problem, Scene, Solution, plan, robots};

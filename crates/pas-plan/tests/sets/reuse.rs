@@ -2,6 +2,8 @@ use pas_plan::{
     Cost, Goal, NotInSet, Obstacle, PlanSet, Problem, Query, Replan, ReuseError, Scene, TOLERANCE,
     Trajectory, check, robots,
 };
+use proptest::prelude::{ProptestConfig, prop_assert, proptest};
+use proptest::test_runner::RngSeed;
 use rand::RngExt;
 
 use crate::*;
@@ -9,8 +11,7 @@ use crate::*;
 /// Checks an answer against a problem that the test builds for itself.
 fn assert_solves(set: &PlanSet, query: &Query, replan: &Replan) {
     let (old, scene) = (set.problem(), set.problem().scene());
-    let scene =
-        Scene::new(scene.min(), scene.max(), scene.margin(), [scene.obstacles(), &query.obstacles].concat());
+    let scene = scene.later(query.step as f64 * old.model().dt()).with_obstacles(query.obstacles.clone());
     let start = query.start.as_deref().unwrap_or(set.plan().state(query.step));
     let problem = Problem::new(
         old.model().clone(),
@@ -67,7 +68,7 @@ fn the_plan_is_the_origin_of_its_set_and_the_answer_to_no_change() {
 #[test]
 fn small_changes_mostly_get_valid_plans() {
     for (problem, by) in [(discs(), 0.05), (cartpole(), 0.03), (parking(), 0.02), (flight(), 0.01)] {
-        let (solution, rng, mut answered) = (solved(&problem), &mut rng(1), [0; 3]);
+        let (solution, rng, mut answered) = (solved(&problem), &mut rng(1), [[0; 2]; 3]);
         let set = solution.set().unwrap();
         for _ in 0..10 {
             let (step, mut goal) = (rng.random_range(1..set.plan().len() / 2), problem.goal().clone());
@@ -79,11 +80,16 @@ fn small_changes_mostly_get_valid_plans() {
             ];
             for (count, query) in answered.iter_mut().zip(queries) {
                 // A start that was jostled out of bounds is no question at all.
-                let unsound = matches!(set.replan(&query), Err(ReuseError::Input(_)));
-                *count += usize::from(unsound || answer(set, &query).is_ok());
+                if !matches!(set.replan(&query), Err(ReuseError::Input(_))) {
+                    *count = [count[0] + usize::from(answer(set, &query).is_ok()), count[1] + 1];
+                }
             }
         }
-        assert!(answered.iter().all(|&count| count >= 7), "{:?}: {answered:?} of 10", problem.model());
+        assert!(
+            answered.iter().all(|&[count, asked]| asked >= 4 && count + 1 >= asked),
+            "{:?}: {answered:?}",
+            problem.model()
+        );
     }
 }
 
@@ -248,4 +254,59 @@ fn a_plan_of_no_steps_has_a_set_of_one_motion() {
         );
         assert_eq!(set.export().states, [start]);
     }
+}
+
+/// A unicycle that drives along y = 2 at its top speed, so that at its own pace it can get no further.
+fn flat_out() -> PlanSet {
+    let model = robots::build("unicycle1_v0", &[]).unwrap();
+    let plan = Trajectory::replay(&model, &[1.0, 2.0, 0.0], [0.5, 0.0].repeat(80)).unwrap();
+    let scene = Scene::new(&[0.0; 2], &[8.0, 4.0], 0.0, Vec::new()).unwrap();
+    PlanSet::new(&Problem::new(model, scene, plan.state(0), Goal::new(plan.end())).unwrap(), &plan).unwrap()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_plan_with_no_slack_takes_the_time_that_a_further_goal_needs(further in 0.1..0.7_f64, aside in -0.3..0.3_f64) {
+        let (set, query) = (flat_out(), Query::default().with_goal(Goal::new(&[5.0 + further, 2.0 + aside, 0.0])));
+        let replan = set.replan(&query).unwrap();
+        assert_solves(&set, &query, &replan);
+        let straight = (4.0 + further).hypot(aside) / 0.5;
+        prop_assert!(replan.solution.duration() < 1.1 * straight && (further > 0.4 || replan.solution.stats().repairs == 0));
+    }
+
+    #[test]
+    fn it_also_swerves_round_a_ball_or_lets_one_cross(x in 2.5..3.5_f64, aside in -0.2..0.2_f64, crosses: bool) {
+        let (set, speed) = (flat_out(), if crosses { 0.4 } else { 0.0 });
+        let ball = Obstacle::sphere(&[x, 2.0 + aside - speed * (x - 1.0) / 0.5], 0.1);
+        let query = Query::default().with_obstacle(if crosses { ball.with_velocity(&[0.0, speed]) } else { ball });
+        let replan = set.replan(&query).unwrap();
+        assert_solves(&set, &query, &replan);
+        prop_assert!(replan.solution.trajectory() != set.plan() && replan.solution.duration() < 1.4 * 8.0);
+    }
+}
+
+#[test]
+fn a_cost_is_lowered_after_the_duration_has_changed_too() {
+    let (set, query) = (flat_out(), Query::default().with_obstacle(Obstacle::sphere(&[3.0, 2.0], 0.4)));
+    let cost = Cost::Quadratic {
+        reference: vec![0.0; 3],
+        state_weights: vec![0.0; 3],
+        action_weights: vec![0.0, 1.0],
+    };
+    let turning = |plan: &Trajectory| plan.actions().map(|action| action[1].powi(2)).sum::<f64>();
+    let (plain, calm) = (answer(&set, &query).unwrap(), answer(&set, &query.with_cost(cost)).unwrap());
+    assert!(
+        plain.len() > 80 && turning(&calm) < turning(&plain),
+        "{} and {}",
+        turning(&calm),
+        turning(&plain)
+    );
+}
+
+#[test]
+fn a_query_stops_at_its_time_limit() {
+    let query = Query::default().with_goal(Goal::new(&[5.5, 2.0, 0.0]));
+    assert_eq!(answer(&flat_out(), &query.with_timeout(std::time::Duration::ZERO)), Err(NotInSet::Timeout));
 }

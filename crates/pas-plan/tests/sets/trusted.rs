@@ -81,7 +81,7 @@ fn a_sets_type_tells_what_it_promises_and_a_guarantee_holds_on_fresh_points() {
         points.chunks(set.action_set().dimension()).filter(bad).count()
     };
     assert!(
-        untrusted(&guaranteed) <= 50 && untrusted(&set) > 50,
+        untrusted(&guaranteed) == 0 && untrusted(&set) > 50,
         "{} and {}",
         untrusted(&guaranteed),
         untrusted(&set)
@@ -145,6 +145,12 @@ fn a_saved_set_loads_as_it_was() {
     let loaded = PlanSet::load(&serde_json::from_str(&text).unwrap(), set.problem()).unwrap();
     assert_eq!((loaded.trust(), loaded.zeta_max()), (Trust::Guaranteed { epsilon: 0.1, delta: 0.05 }, 0.02));
     assert_eq!(loaded.export(), set.export());
+    assert!(loaded.is_proved() && !loaded.cut(&options).unwrap().is_proved());
+
+    let mut widened = serde_json::to_value(set.save()).unwrap();
+    widened["tube"]["radii"][60][0] = json!(3.0);
+    let refusal = PlanSet::load(&serde_json::from_value(widened).unwrap(), set.problem()).unwrap_err();
+    assert!(refusal.to_string().contains("ask for the guarantee again"), "{refusal}");
 }
 
 #[test]
@@ -157,7 +163,8 @@ fn a_spoiled_or_misplaced_saved_set_is_refused() {
     };
     let normal = vec![1.0; set.action_set().dimension()];
     for (key, value, word) in [
-        ("format", json!(2), "format"),
+        ("format", json!(3), "format"),
+        ("dynamics", json!(1.0), "dynamics differ"),
         ("robot", json!("cartpole"), "robot"),
         ("knots", json!([0, 1_000_000_000]), "knots"),
         ("knots", json!([3, 2]), "knots"),
@@ -175,4 +182,65 @@ fn a_spoiled_or_misplaced_saved_set_is_refused() {
     let other =
         Problem::new(problem.model().clone(), scene, problem.start(), problem.goal().clone()).unwrap();
     assert!(refusal("format", json!(1), &other).contains("obstacles differ"));
+}
+
+#[test]
+fn a_whole_plans_guarantee_holds_at_its_vertices_and_leaves_its_end_wide() {
+    for problem in [cartpole(), parking(), flight()] {
+        let set = solved(&problem).set().unwrap().guarantee(&TrustOptions::default()).unwrap();
+        assert!(set.is_proved() && set.trust() == Trust::Guaranteed { epsilon: 0.01, delta: 0.05 });
+        let polytope = ComposedSet::root(problem.model(), problem.start())
+            .unwrap()
+            .append(set.action_set().clone())
+            .unwrap();
+        let ends = [-9.0, 9.0].map(|far| {
+            let (mut target, mut weights) = (set.plan().end().to_vec(), vec![0.0; problem.model().states()]);
+            (target[1], weights[1]) = (target[1] + far / 3.0, 1.0);
+            let furthest = polytope.closest(&target, &weights, &mut Default::default()).unwrap();
+            assert!(zeta(&set, &polytope.trajectory(&furthest.coordinates).unwrap()) <= set.zeta_max());
+            furthest.end[1]
+        });
+        assert!(ends[1] - ends[0] > 0.1, "{:?}: {ends:?}", problem.model());
+    }
+}
+
+/// A block with dry friction, whose dynamics jump where it is at rest.
+struct Block;
+
+impl pas_plan::Robot<2, 1> for Block {
+    fn spec(&self) -> pas_plan::Spec {
+        use pas_plan::Coordinate;
+        pas_plan::Spec::new(
+            "block",
+            0.1,
+            [Coordinate::position("x"), Coordinate::symmetric("v", 2.0)],
+            [Coordinate::symmetric("push", 3.0)],
+        )
+    }
+
+    fn derivative<S: pas_plan::Scalar>(&self, [_, v]: [S; 2], [push]: [S; 1]) -> [S; 2] {
+        [v, push - v.if_less(S::from(0.0), S::from(-0.5), S::from(0.5))]
+    }
+}
+
+#[test]
+fn across_a_jump_in_the_dynamics_the_guarantee_is_sampled() {
+    let model = pas_plan::Model::new(Block).unwrap();
+    let plan = Trajectory::replay(&model, &[0.0; 2], vec![1.5; 10]).unwrap();
+    let problem = Problem::new(
+        model,
+        Scene::new(&[-1.0], &[2.0], 0.0, Vec::new()).unwrap(),
+        &[0.0; 2],
+        pas_plan::Goal::new(plan.end()),
+    )
+    .unwrap();
+    let (set, mut options) = (PlanSet::new(&problem, &plan).unwrap(), TrustOptions::default());
+    let guaranteed = set.guarantee(&options).unwrap();
+    assert!(
+        !guaranteed.is_proved() && guaranteed.trust() == Trust::Guaranteed { epsilon: 0.01, delta: 0.05 }
+    );
+    options.cancel.cancel();
+    assert_eq!(set.guarantee(&options).unwrap().trust(), Trust::Cut);
+    (options.cancel, options.timeout) = Default::default();
+    assert_eq!(swing(6).guarantee(&options).unwrap().trust(), Trust::Cut);
 }

@@ -5,4 +5,5 @@ mod cuda;
 mod cuts;
 mod fixtures;
 mod sampler;
+mod tube;
 mod zeta;

@@ -1,10 +1,13 @@
 //! The published algorithm (the paper's section IV), as a strategy of the search loop.
 
 mod adapt;
+mod guided;
 mod record;
 mod segment;
 mod steer;
 pub mod study;
+mod tuning;
+mod window;
 
 use std::f64::consts::PI;
 use std::time::Instant;
@@ -19,6 +22,7 @@ use crate::repair::Guess;
 use crate::search::{Context, PlanError, Strategy};
 use crate::sets::{ComposedSet, Point, QueryError};
 use adapt::Event;
+pub(crate) use guided::Guided;
 pub use record::PaperRecord;
 use record::Timings;
 use steer::Steering;

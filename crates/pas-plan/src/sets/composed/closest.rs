@@ -2,7 +2,7 @@
 
 use pas_solve::{LeastNorm, Limits};
 
-use super::condensed::{Buffers, Condensed, Terms};
+use super::condensed::{Buffers, Condensed};
 use super::{ComposedSet, Point, QueryError};
 
 /// The memory and the settings of [`ComposedSet::closest`]. Keep one, and its buffers are used again.
@@ -65,7 +65,7 @@ impl ComposedSet {
         let Workspace { solver, buffers, stiffness } = workspace;
         pas_param::finite("the stiffness", &[*stiffness], 1)?;
         self.write_origin(&mut buffers.centre);
-        let (mut question, last) = (Condensed::new(self, Terms::default(), buffers), self.steps());
+        let (mut question, last) = (Condensed::new(self, false, buffers), self.steps());
         let miss = question.miss(last, target);
         for (component, weight) in weights.iter().enumerate() {
             question.pull(last, component, miss[component], *stiffness * weight);

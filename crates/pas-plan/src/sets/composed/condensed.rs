@@ -1,11 +1,11 @@
 //! A composed set as the rows of a least-norm program, with no matrix.
 //!
-//! The solver's variables are y, where Γ = centre + T y. T is the coordinates' scales, or the inverse
-//! factor of a cost's Hessian. So the least-norm y is the point of the set nearest the centre.
+//! The solver's variables are y, where Γ = centre + T y. T is the coordinates' scales. So the
+//! least-norm y is the point of the set nearest the centre.
 
-use pas_dyn::{MAX_COMPONENTS, Trajectory};
+use pas_dyn::MAX_COMPONENTS;
 use pas_solve::dense::{add_scaled, dot};
-use pas_solve::{LeastNorm, Metric, Rows};
+use pas_solve::{LeastNorm, Rows};
 
 use super::deviation::Deviation;
 use super::error::optimal;
@@ -13,8 +13,6 @@ use super::{ComposedSet, QueryError, Segment};
 
 /// Row numbers below this are the limits'. The set's own follow, so they are the same in every question.
 const FIRST_SET_ROW: usize = 5 * MAX_COMPONENTS;
-/// The row 0 ≤ −1.
-const IMPOSSIBLE_ROW: usize = usize::MAX;
 
 /// A demand on one component of the state at one step: `lower` ≤ its change from the centre's ≤ `upper`.
 #[derive(Clone, Copy, Debug)]
@@ -39,74 +37,39 @@ pub(crate) struct Buffers {
     gradient: Vec<f64>,
 }
 
-impl Buffers {
-    /// Γ at the last question's answer.
-    pub fn coordinates(&self) -> &[f64] {
-        &self.coordinates
-    }
-}
-
-/// What a question changes about the set.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Terms<'a> {
-    /// Whether δx₀ is a variable. If not, it is the centre's.
-    pub free_start: bool,
-    /// Whether each knot is measured by the room that the rows leave it, and not by its action's range.
-    pub eased: bool,
-    /// The factor of a cost's Hessian in the variables, in place of the scales.
-    pub metric: Option<&'a Metric>,
-    /// What the true dynamics add to the linear model at each step, or nothing.
-    pub drift: &'a [f64],
-    /// How far inside the set the answer stays at each row that stops it.
-    pub margin: f64,
-    /// A root mean square of y past which the set counts as empty. The solver's y only grows, so this ends
-    /// a hopeless question early. It must not be used with [`Condensed::pull`].
-    pub ceiling: Option<f64>,
-}
-
 /// One question to a composed set: the nearest point to a centre, within limits on the states.
 pub(crate) struct Condensed<'a> {
     set: &'a ComposedSet,
-    terms: Terms<'a>,
     /// Where the variables begin in Γ.
     first: usize,
     buffers: &'a mut Buffers,
 }
 
 impl<'a> Condensed<'a> {
-    /// Begins a question about `buffers.centre`, which is rolled out.
-    pub fn new(set: &'a ComposedSet, terms: Terms<'a>, buffers: &'a mut Buffers) -> Self {
+    /// Begins a question about `buffers.centre`, which is rolled out. Unless the start is free, δx₀ is the centre's.
+    pub fn new(set: &'a ComposedSet, free_start: bool, buffers: &'a mut Buffers) -> Self {
         let nx = set.model().states();
-        let first = if terms.free_start && !set.segments.is_empty() { 0 } else { nx };
+        let first = if free_start && !set.segments.is_empty() { 0 } else { nx };
         buffers.scales.clear();
         buffers
             .scales
             .extend(set.segments.first().map_or(&[][..], |segment| &segment.set.scales()[first..nx]));
         for Segment { set, .. } in set.segments.iter().map(|segment| &**segment) {
-            buffers.scales.extend(if terms.eased {
-                set.implicit().knot_scales()
-            } else {
-                &set.scales()[nx..]
-            });
+            buffers.scales.extend(&set.scales()[nx..]);
         }
         buffers.at.clear();
         buffers.at.resize(buffers.scales.len(), 0.0);
         buffers.coordinates.clone_from(&buffers.centre);
-        buffers.deviation.roll_out(set, &buffers.coordinates, terms.drift);
+        buffers.deviation.roll_out(set, &buffers.coordinates);
         buffers.normals.clear();
         buffers.limits.clear();
         buffers.softness.clear();
-        Self { set, terms, first, buffers }
+        Self { set, first, buffers }
     }
 
     /// Γ at the centre or, after [`Self::solve`], at the answer.
     pub fn coordinates(&self) -> &[f64] {
         &self.buffers.coordinates
-    }
-
-    /// The motion of [`Self::coordinates`].
-    pub fn motion(&self) -> Trajectory {
-        self.buffers.deviation.motion(self.set)
     }
 
     /// The state at `step` of [`Self::coordinates`].
@@ -206,10 +169,7 @@ impl<'a> Condensed<'a> {
             }
         }
         let gradient = &mut gradient[self.first..];
-        match self.terms.metric {
-            Some(metric) => metric.solve(gradient),
-            None => gradient.iter_mut().zip(&self.buffers.scales).for_each(|(entry, scale)| *entry *= scale),
-        }
+        gradient.iter_mut().zip(&self.buffers.scales).for_each(|(entry, scale)| *entry *= scale);
         gradient
     }
 
@@ -222,12 +182,9 @@ impl<'a> Condensed<'a> {
         at.copy_from_slice(point);
         let variables = &mut coordinates[self.first..];
         variables.copy_from_slice(point);
-        match self.terms.metric {
-            Some(metric) => metric.solve_transposed(variables),
-            None => variables.iter_mut().zip(&*scales).for_each(|(entry, scale)| *entry *= scale),
-        }
+        variables.iter_mut().zip(&*scales).for_each(|(entry, scale)| *entry *= scale);
         add_scaled(variables, 1.0, &centre[self.first..]);
-        deviation.roll_out(self.set, coordinates, self.terms.drift);
+        deviation.roll_out(self.set, coordinates);
     }
 
     fn limit_normal(&self, limit: usize) -> &[f64] {
@@ -261,7 +218,7 @@ impl<'a> Condensed<'a> {
             segment.set.implicit().row(row - segment.rows.start, at, &mut costate[..segment.gap.len()], eta);
         slack.is_finite().then(|| {
             add_scaled(normal, 1.0, self.finish_gradient(index));
-            slack + dot(&self.buffers.at, normal) - self.terms.margin
+            slack + dot(&self.buffers.at, normal)
         })
     }
 }
@@ -276,13 +233,6 @@ impl Rows for Condensed<'_> {
     }
 
     fn violated(&mut self, point: &[f64], tolerance: f64) -> Option<usize> {
-        if self
-            .terms
-            .ceiling
-            .is_some_and(|ceiling| dot(point, point) > ceiling * ceiling * point.len() as f64)
-        {
-            return Some(IMPOSSIBLE_ROW);
-        }
         if let Some(limit) = self.broken_limit(point, tolerance) {
             return Some(limit);
         }
@@ -300,9 +250,6 @@ impl Rows for Condensed<'_> {
 
     /// A guess may name a row that this question lacks. It becomes 0 ≤ 1, which the solver skips.
     fn row(&mut self, id: usize, normal: &mut [f64]) -> f64 {
-        if id == IMPOSSIBLE_ROW {
-            return -1.0;
-        }
         if id >= FIRST_SET_ROW {
             return self.set_row(id - FIRST_SET_ROW, normal).unwrap_or(1.0);
         }

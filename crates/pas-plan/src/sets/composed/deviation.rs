@@ -12,8 +12,8 @@ pub(super) struct Deviation {
 }
 
 impl Deviation {
-    /// Rolls Γ out. `drift`, unless empty, is added to the state at each step.
-    pub fn roll_out(&mut self, set: &ComposedSet, coordinates: &[f64], drift: &[f64]) {
+    /// Rolls Γ out.
+    pub fn roll_out(&mut self, set: &ComposedSet, coordinates: &[f64]) {
         let (nx, nu) = (set.model().states(), set.model().actions());
         self.states.resize((set.steps() + set.segments.len().max(1)) * nx, 0.0);
         self.actions.resize(set.steps() * nu, 0.0);
@@ -25,8 +25,7 @@ impl Deviation {
             }
             let (eta, actions) =
                 (&coordinates[segment.knots.clone()], &mut self.actions[segment.steps.start * nu..]);
-            let drift = drift.get(segment.steps.start * nx..).unwrap_or_default();
-            segment.set.implicit().roll_out(eta, drift, states, actions);
+            segment.set.implicit().roll_out(eta, states, actions);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Action sets joined end to start (the paper's eq. 19), and the questions that they answer.
 
 mod closest;
-pub(crate) mod condensed;
+mod condensed;
 mod deviation;
 mod error;
 mod export;
@@ -175,7 +175,7 @@ impl ComposedSet {
 
     fn deviation(&self, coordinates: &[f64]) -> Deviation {
         let mut deviation = Deviation::default();
-        deviation.roll_out(self, coordinates, &[]);
+        deviation.roll_out(self, coordinates);
         deviation
     }
 

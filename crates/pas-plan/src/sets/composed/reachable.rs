@@ -6,7 +6,7 @@ use pas_param::{below, finite};
 use pas_solve::dense::{add_scaled, dot};
 use pas_solve::{Limits, Solver};
 
-use super::condensed::{Buffers, Condensed, Terms};
+use super::condensed::{Buffers, Condensed};
 use super::programs::{check_radius, optimum};
 use super::{ComposedSet, QueryError, Workspace};
 
@@ -158,8 +158,7 @@ impl Reachable<'_> {
 
     fn question<'a>(&'a self, buffers: &'a mut Buffers) -> Condensed<'a> {
         self.set.write_origin(&mut buffers.centre);
-        let mut question =
-            Condensed::new(self.set, Terms { free_start: self.end.is_some(), ..Terms::default() }, buffers);
+        let mut question = Condensed::new(self.set, self.end.is_some(), buffers);
         if let Some(End { target, weights, radius }) = &self.end {
             question.confine(self.set.steps(), target, |i| radius / weights[i].abs());
         }

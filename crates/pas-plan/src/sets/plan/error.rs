@@ -25,6 +25,9 @@ pub enum NotInSet {
     /// A trusted motion was found, but no plan near it passed replay.
     #[error("its motion could not be repaired to pass replay")]
     NotRepaired,
+    /// The query's time limit passed first.
+    #[error("the time limit passed before a plan was found")]
+    Timeout,
 }
 
 /// Why a [`PlanSet`](super::PlanSet) could not be built or loaded, or gave no answer.

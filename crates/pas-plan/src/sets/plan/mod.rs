@@ -1,6 +1,7 @@
 //! The set that comes back with a plan.
 
 mod error;
+mod guarantee;
 mod knots;
 mod points;
 mod saved;
@@ -9,22 +10,22 @@ use std::sync::Arc;
 
 use pas_dyn::Trajectory;
 use pas_param::{ActionSet, SetOptions};
-use pas_trust::{Trust, TrustError, TrustOptions, TrustedSet};
+use pas_trust::{Trust, TrustOptions, TrustedSet, Tube};
 
 pub use error::{NotInSet, ReuseError};
 use knots::Knots;
-pub(crate) use points::MOST_CUTS;
 pub use points::Motion;
 pub use saved::SavedSet;
 
-use crate::problem::{InputError, Problem, TOLERANCE};
+use crate::problem::{InputError, Problem, Scales, TOLERANCE};
+use crate::sets::retimed::RetimedSet;
 use crate::sets::{ComposedSet, Export, QueryError, Reachable};
 use crate::verify::check;
 
 /// A convex family of motions around a verified plan, which is its γ = 0.
 ///
 /// It keeps the problem's bounds and clears its obstacles. The start and the goal are left to each
-/// query, and the number of steps is the plan's. Every point that it returns has ζ ≤ ζmax, whatever
+/// query, which may also change its timing. Every point that it returns has ζ ≤ ζmax, whatever
 /// its [`trust`](Self::trust) promises about the rest. Clones share their data.
 #[derive(Clone, Debug)]
 pub struct PlanSet {
@@ -32,7 +33,13 @@ pub struct PlanSet {
     pub(crate) set: Arc<ActionSet>,
     /// The same set, from the plan's start.
     composed: ComposedSet,
+    /// The set before any cut or tube, and the form of it that queries use, unless its numbers overflow.
+    pub(crate) whole: Arc<ActionSet>,
+    pub(crate) retimed: Option<Arc<RetimedSet>>,
     knots: Knots,
+    tube: Option<Arc<Tube>>,
+    /// Whether the tube proves the promise.
+    proved: bool,
     trust: Trust,
     zeta_max: f64,
 }
@@ -58,26 +65,8 @@ impl PlanSet {
         Self::around(problem, Knots::even(problem.model(), knots, plan.len())?, replayed(problem, plan)?)
     }
 
-    /// This set after `options.rounds` rounds of sampling and cutting, with `options.zeta_max` as its ζmax.
-    /// No rounds just change ζmax. The result promises nothing, unless it is exact.
-    ///
-    /// # Errors
-    /// If an option is out of range, or its back end fails.
-    pub fn cut(&self, options: &TrustOptions) -> Result<Self, ReuseError> {
-        self.refine(options, TrustedSet::cut)
-    }
-
-    /// This set, cut until it passes the test for `options.epsilon` and `options.delta`. See
-    /// [`trust`](Self::trust) for whether it did within `options.round_limit` rounds.
-    ///
-    /// # Errors
-    /// As [`cut`](Self::cut).
-    pub fn guarantee(&self, options: &TrustOptions) -> Result<Self, ReuseError> {
-        self.refine(options, TrustedSet::guarantee)
-    }
-
     /// What the polytope as a whole promises. A nonlinear robot's set begins as [`Trust::Cut`], with no cuts
-    /// yet: each query makes the ones that it needs, and forgets them.
+    /// yet: each query checks its own answer.
     pub fn trust(&self) -> Trust {
         self.trust
     }
@@ -137,24 +126,27 @@ impl PlanSet {
 
     fn around(problem: &Problem, knots: Knots, nominal: Trajectory) -> Result<Self, ReuseError> {
         let (model, options) = (problem.model(), SetOptions::default().with_feedback(true));
-        let set = ActionSet::new(model, problem.scene(), nominal, &knots, &options)?;
-        let trust = if model.spec().linear { Trust::Exact } else { Trust::Cut };
-        Self::assemble(problem, knots, TrustedSet::from_parts(set, trust, TrustOptions::default().zeta_max)?)
+        let set = Arc::new(ActionSet::new(model, problem.scene(), nominal, &knots, &options)?);
+        let retimed = RetimedSet::new(problem, &Scales::of(problem), set.nominal(), None);
+        Ok(Self {
+            problem: problem.clone(),
+            composed: ComposedSet::root(model, problem.start())?.append(set.clone())?,
+            retimed: retimed.map(Arc::new),
+            whole: set.clone(),
+            set,
+            knots,
+            tube: None,
+            proved: false,
+            trust: if model.spec().linear { Trust::Exact } else { Trust::Cut },
+            zeta_max: TrustOptions::default().zeta_max,
+        })
     }
 
-    fn refine(
-        &self,
-        options: &TrustOptions,
-        work: fn(ActionSet, &TrustOptions) -> Result<TrustedSet, TrustError>,
-    ) -> Result<Self, ReuseError> {
-        self.composed.fits_written_out(0)?;
-        Self::assemble(&self.problem, self.knots.clone(), work(ActionSet::clone(&self.set), options)?)
-    }
-
-    fn assemble(problem: &Problem, knots: Knots, trusted: TrustedSet) -> Result<Self, ReuseError> {
+    /// This set with `trusted`, which is a part of it, as its polytope.
+    fn narrowed(&self, trusted: TrustedSet) -> Result<Self, ReuseError> {
         let (trust, zeta_max, set) = (trusted.trust(), trusted.zeta_max(), Arc::new(trusted.into_set()));
-        let composed = ComposedSet::root(problem.model(), problem.start())?.append(set.clone())?;
-        Ok(Self { problem: problem.clone(), set, composed, knots, trust, zeta_max })
+        let composed = ComposedSet::root(self.problem.model(), self.problem.start())?.append(set.clone())?;
+        Ok(Self { set, composed, trust, zeta_max, proved: false, ..self.clone() })
     }
 }
 

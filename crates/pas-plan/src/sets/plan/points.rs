@@ -9,7 +9,7 @@ use super::PlanSet;
 use crate::sets::{ComposedSet, QueryError};
 
 /// How many optima a query cuts off before it gives up.
-pub(crate) const MOST_CUTS: usize = 16;
+const MOST_CUTS: usize = 16;
 
 /// How far out, in units of the knots' scales, a nonlinear robot's outline is projected from.
 /// Trust ends long before the polytope does, so its far corners are not worth finding.

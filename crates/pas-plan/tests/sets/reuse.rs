@@ -310,3 +310,13 @@ fn a_query_stops_at_its_time_limit() {
     let query = Query::default().with_goal(Goal::new(&[5.5, 2.0, 0.0]));
     assert_eq!(answer(&flat_out(), &query.with_timeout(std::time::Duration::ZERO)), Err(NotInSet::Timeout));
 }
+
+#[test]
+fn a_constraint_that_is_far_off_does_not_keep_a_set_from_answering() {
+    let model = robots::build("car1_v0", &[]).unwrap();
+    let plan = Trajectory::replay(&model, &[1.0, 2.0, 0.0, 0.0], [0.3, 0.0].repeat(60)).unwrap();
+    let scene = Scene::new(&[0.0; 2], &[4.0; 2], 0.0, Vec::new()).unwrap();
+    let problem = Problem::new(model, scene, plan.state(0), Goal::new(plan.end())).unwrap();
+    let query = Query::default().with_start(&[1.0, 2.05, 0.0, 0.0]);
+    assert_eq!(PlanSet::new(&problem, &plan).unwrap().replan(&query).unwrap().solution.stats().repairs, 0);
+}

@@ -91,8 +91,8 @@ struct Barrier<'a> {
 impl Barrier<'_> {
     /// The curvature across a constraint that is `room` away, in a `unit`. It is 0 where one is no longer near.
     fn curvature(&self, room: f64, unit: f64) -> f64 {
-        let share = (room / unit).clamp(TUNING.least_room, TUNING.near);
-        self.weight * (share.powi(-2) - TUNING.near.powi(-2)) / (unit * unit)
+        let nearness = TUNING.near / (room / unit).clamp(TUNING.least_room, TUNING.near);
+        self.weight * (nearness * nearness - 1.0) / (TUNING.near * unit).powi(2)
     }
 }
 

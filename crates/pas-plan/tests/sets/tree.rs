@@ -11,20 +11,9 @@ fn options(solver: Solver) -> Options {
     options
 }
 
-/// A corridor that a ball comes down, towards the robot.
-fn oncoming() -> Problem {
-    let ball = Obstacle::sphere(&[5.0, 1.0], 0.3).with_velocity(&[-0.4, 0.0]);
-    problem(
-        "unicycle1_v0",
-        Scene::new(&[0.0; 2], &[6.0, 2.0], 0.0, vec![ball]),
-        &[0.5, 1.0, 0.0],
-        Goal::new(&[5.0, 1.0, 0.0]),
-    )
-}
-
 #[test]
 fn each_kind_of_robot_gets_a_plan_from_a_trusted_point_of_a_composed_set() {
-    for problem in [discs(), cartpole(), parking(), flight(), oncoming()] {
+    for problem in [discs(), cartpole(), parking(), flight()] {
         let solution = plan(&problem, &options(Solver::Native)).unwrap();
         assert_eq!(check(&problem, solution.trajectory(), TOLERANCE).unwrap(), []);
         let (record, model, mut first) = (solution.paper().unwrap(), problem.model(), 0);

@@ -16,7 +16,9 @@ struct Tuning {
     travel: f64,
     turning: f64,
     horizons: f64,
-    /// The same for a small gap's slowest component.
+    /// It never lasts less than this many times its travel, since a long one cannot shrink its way out.
+    cruising: f64,
+    /// A small gap takes this many times the time of its slowest component, at full rate.
     closing: f64,
     /// How far the plainest bridge sways, in spans, and what full daring adds. A symmetric guess can be a saddle.
     sway: f64,
@@ -29,6 +31,7 @@ const TUNING: Tuning = Tuning {
     travel: 0.51,
     turning: 1.5,
     horizons: 1.4,
+    cruising: 1.1,
     closing: 1.0,
     sway: 0.052,
     daring_sway: 0.36,
@@ -168,9 +171,12 @@ impl Bridge<'_> {
             turning = turning.max(shift[i].abs() / scales.rate[i]);
         }
         let duration = TUNING.travel * travel + TUNING.turning * turning + TUNING.horizons * scales.horizon;
+        // A long glide cruises for most of its way.
+        let easing = (2.0 * scales.horizon / travel).min(0.5);
         let waves = f64::from(rng.random_range(1..=3));
-        self.write(guess, stretch * duration, |time, state| {
-            let (along, wave) = ((time + time * time * (3.0 - 2.0 * time)) / 2.0, (PI * waves * time).sin());
+        self.write(guess, stretch * duration.max(TUNING.cruising * travel), |time, state| {
+            let (along, wave) =
+                (time + easing * time * (time * (3.0 - 2.0 * time) - 1.0), (PI * waves * time).sin());
             (0..from.len()).for_each(|i| state[i] = from[i] + along * shift[i]);
             scales.locator.carry(state, route.at(along * route.length()));
             state.iter_mut().zip(&sway).for_each(|(state, sway)| *state += wave * sway);

@@ -15,8 +15,8 @@ pub(super) struct Schedule {
 
 impl Schedule {
     /// Direct episodes and trees take turns. The tree goes first if steering alone may reach the goal.
-    pub fn new(episode: usize, wide_goal: bool, can_pursue: bool, trip: f32) -> Self {
-        let direct = episode.is_multiple_of(2) == (!wide_goal || trip > TUNING.long_trip && !can_pursue);
+    pub fn new(episode: usize, wide_goal: bool, trip: f32) -> Self {
+        let direct = episode.is_multiple_of(2) == (!wide_goal || trip > TUNING.long_trip);
         Self { episode, wide_goal, direct, expansions: 0, since_attempt: 0, attempts: 0 }
     }
 

@@ -92,16 +92,8 @@ impl<'a> Repair<'a> {
         let (mut weight, mut fades, mut has_shrunk) = (TUNING.push, 0, false);
         while !has_shrunk && budget.allows() {
             let before = self.duration();
-            let damping = self.ilqr.damping.max(TUNING.push_damping * weight);
-            self.ilqr.damping = damping;
+            self.ilqr.damping = self.ilqr.damping.max(TUNING.push_damping * weight);
             self.iterate(ocp, budget);
-            // A step that was refused says nothing of the slack that is left.
-            if self.duration() == before
-                && damping < self.ilqr.damping
-                && self.ilqr.damping < TUNING.push_refusals * weight
-            {
-                continue;
-            }
             let (gains, is_sound) =
                 (self.duration() < (1.0 - TUNING.push_gain) * before, self.ilqr.violation() < limit);
             has_shrunk = is_sound && self.duration() < floor;

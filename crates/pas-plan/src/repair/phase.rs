@@ -91,7 +91,7 @@ impl Phase {
         let changes = (0..spec.states.len())
             .map(|i| (scales.rate[i] * stage).min(if scales.travels[i] { f64::MAX } else { scales.span[i] }));
         let unit: Vec<_> = changes.chain(inputs).collect();
-        let sway = (stages as f64 * stage / scales.horizon / TUNING.long_route).max(1.0);
+        let sway = (stages as f64 * stage / scales.horizon / TUNING.long_motion).max(1.0);
         let damping = |(i, unit): (usize, &f64)| {
             let spans = if scales.travels.get(i) == Some(&true) { sway } else { 1.0 };
             scales.span.get(i).map_or(1.0, |span| TUNING.state_damping * (unit / (spans * span)).powi(2))

@@ -63,12 +63,9 @@ pub(crate) struct Tuning {
     pub push_gain: f64,
     pub push_fade: f64,
     pub push_fades: usize,
-    /// A refused step is tried again until the damping is this many times the weight.
-    pub push_refusals: f64,
-    /// A motion of more horizons than this is shortened again for as long as that gains.
+    /// A motion of more horizons than this is shortened again for as long as that gains, and its route may
+    /// move further in one step.
     pub long_motion: f64,
-    /// Past this many horizons, a route may move further in one step.
-    pub long_route: f64,
     /// The least damping while a motion is shortened, over its weight, and what then counts as rough, over `rough`.
     pub push_damping: f64,
     pub push_violation: f64,
@@ -126,9 +123,7 @@ pub(crate) const TUNING: Tuning = Tuning {
     push: 0.0083,
     push_fade: 0.24,
     push_fades: 3,
-    push_refusals: 30.0,
     long_motion: 15.0,
-    long_route: 100.0,
     push_gain: 0.028,
     push_damping: 0.87,
     push_violation: 0.76,

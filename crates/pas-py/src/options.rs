@@ -41,6 +41,11 @@ impl<'py> Argument<'_, 'py> {
         Duration::try_from_secs_f64(self.get(fix)?).map_err(|_| self.refusal(fix))
     }
 
+    /// A time limit, or `None`.
+    pub fn limit(&self) -> Outcome<Option<Duration>> {
+        (!self.1.is_none()).then(|| self.seconds()).transpose()
+    }
+
     pub fn named<T: FromStr<Err: Display>>(&self) -> Outcome<T> {
         self.get::<String>("a name")?.parse().map_err(refuse)
     }
@@ -83,6 +88,7 @@ pub fn trust(keywords: &Bound<'_, PyDict>) -> Outcome<TrustOptions> {
         match key {
             "epsilon" => options.epsilon = value.get("a number")?,
             "delta" => options.delta = value.get("a number")?,
+            "timeout" => options.timeout = value.limit()?.unwrap_or(options.timeout),
             "zeta_max" => options.zeta_max = value.get("a number")?,
             "seed" => options.seed = value.whole()?,
             "backend" => options.backend = value.named()?,

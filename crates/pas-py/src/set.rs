@@ -7,7 +7,8 @@ use pyo3::types::PyDict;
 
 use crate::convert::{Flat, Source};
 use crate::errors::{guarded, refuse, released};
-use crate::options;
+use crate::interrupt::Watch;
+use crate::options::{self, Argument};
 use crate::plan::Plan;
 use crate::problem::{Problem, changed_goal};
 
@@ -57,14 +58,14 @@ impl PlanSet {
         (self.0.plan().len(), self.0.action_set().dimension())
     }
 
-    /// The kind of promise, its ε and δ, and ζmax.
-    fn trust(&self) -> (&'static str, Option<f64>, Option<f64>, f64) {
+    /// The kind of promise, its ε and δ, ζmax, and whether that is proved of every point.
+    fn trust(&self) -> (&'static str, Option<f64>, Option<f64>, f64, bool) {
         let (kind, epsilon, delta) = match self.0.trust() {
             Trust::Exact => ("exact", None, None),
             Trust::Guaranteed { epsilon, delta } => ("guaranteed", Some(epsilon), Some(delta)),
             _ => ("cut", None, None),
         };
-        (kind, epsilon, delta, self.0.zeta_max())
+        (kind, epsilon, delta, self.0.zeta_max(), self.0.is_proved())
     }
 
     fn query(
@@ -74,10 +75,12 @@ impl PlanSet {
         goal: (Option<Vec<f64>>, Option<f64>),
         cost: Minimise,
         obstacles: Option<Source>,
+        timeout: &Bound<'_, PyAny>,
     ) -> PyResult<Plan> {
+        let timeout = guarded(|| Argument("timeout", timeout).limit())?;
         released(py, || {
             let (mut query, problem) = (Query::default(), self.0.problem());
-            (query.step, query.start) = start;
+            ((query.step, query.start), query.timeout) = (start, timeout);
             query.goal = Some(changed_goal(problem, goal.0, goal.1)).filter(|goal| goal != problem.goal());
             query.cost = match cost {
                 Minimise::Named(name) if name == "deviation" => Cost::Deviation,
@@ -135,6 +138,10 @@ impl PlanSet {
 
     fn guarantee(&self, py: Python<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
         let options = guarded(|| options::trust(keywords))?;
-        released(py, || Ok(Self(self.0.guarantee(&options)?)))
+        released(py, || {
+            let mut sets =
+                Watch::new(&options.cancel).supervise(1, || Ok(self.0.guarantee(&options)?), |_| Ok(()))?;
+            Ok(Self(sets.remove(0)))
+        })
     }
 }

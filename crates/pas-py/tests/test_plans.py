@@ -134,6 +134,8 @@ def test_a_sets_samples_lie_in_its_halfspaces_and_follow_its_maps(swing):
     loose = pas.plan(swing).set
     trusted = loose.guarantee(0.05, 0.1)
     assert (loose.trust.kind, trusted.trust[:3]) == ("cut", ("guaranteed", 0.05, 0.1))
+    assert trusted.trust.proved
+    assert loose.guarantee(timeout=0).trust.kind == "cut"
     dense, samples = trusted.halfspaces(), trusted.sample(20, seed=1)
     assert (samples.gamma @ dense.A.T <= dense.b + 1e-6).all()
     assert (samples.zeta <= trusted.trust.zeta_max).all()

@@ -98,6 +98,7 @@ def test_a_map_has_its_first_row_at_the_bottom():
     plan = pas.plan(mapped(wall))
     assert plan.states[:, 1].max() >= 2 + 9 * 0.5
     assert pas.Problem.from_dict(mapped(np.asfortranarray(wall * np.float32(100)))).to_dict() == plan.problem.to_dict()
+    assert len(plan.plot().collections) > 0
 
 
 @pytest.mark.parametrize("thresholds", [{}, {"free_thresh": 0.1, "occupied_thresh": 0.5}])

@@ -27,13 +27,14 @@ class Trust(NamedTuple):
     """What a set's polytope promises about the dynamics defect ζ of its motions.
 
     `kind` is "exact" for a linear robot, and "cut" for no promise. "guaranteed" says that, with a confidence of
-    1 - `delta`, at most a share `epsilon` of them has ζ > `zeta_max`.
+    1 - `delta`, at most a share `epsilon` of them has ζ > `zeta_max`. If it is `proved`, none at all has.
     """
 
     kind: str
     epsilon: float | None
     delta: float | None
     zeta_max: float
+    proved: bool
 
 
 class Halfspaces(NamedTuple):
@@ -112,6 +113,7 @@ class PlanSet:
         step: int = 0,
         cost: str | Quadratic = "deviation",
         obstacles: Sequence[Mapping[str, Any]] | None = None,
+        timeout: float | None = None,
     ) -> Plan:
         """A verified plan for a changed problem, without a search.
 
@@ -122,6 +124,7 @@ class PlanSet:
             step: How many of the plan's steps have passed.
             cost: What to minimise: "deviation" from the plan, "effort", or a `Quadratic`.
             obstacles: More obstacles, as in a problem file.
+            timeout: The seconds after which to give up.
 
         Raises:
             NotInSet: If the set holds no such plan.
@@ -133,7 +136,9 @@ class PlanSet:
             else _values.instance("cost", cost, str, "deviation, effort or a Quadratic")
         )
         added = None if obstacles is None else _values.document({"obstacles": obstacles})
-        return Plan(self._native.query((_values.whole("step", step), first), (last, tolerance), minimised, added))
+        return Plan(
+            self._native.query((_values.whole("step", step), first), (last, tolerance), minimised, added, timeout)
+        )
 
     def halfspaces(self) -> Halfspaces:
         """The set written out, for a solver of your own. For a nonlinear robot, ask for its `guarantee` first."""
@@ -165,15 +170,16 @@ class PlanSet:
         delta: float = 0.05,
         *,
         zeta_max: float | None = None,
+        timeout: float | None = None,
         seed: int = 0,
         backend: str = "cpu",
     ) -> PlanSet:
-        """This set, cut until it passes the test for `epsilon` and `delta`.
+        """This set, narrowed until it keeps the promise of `epsilon` and `delta`. Ctrl-C raises `KeyboardInterrupt`.
 
-        Read the result's `trust`, which stays "cut" if the rounds run out first.
+        Read the result's `trust`, which stays "cut" if `timeout` seconds or the rounds run out first.
         """
         limit = self.trust.zeta_max if zeta_max is None else zeta_max
-        options: dict[str, object] = {"epsilon": epsilon, "delta": delta, "zeta_max": limit}
+        options: dict[str, object] = {"epsilon": epsilon, "delta": delta, "zeta_max": limit, "timeout": timeout}
         return PlanSet(self._native.guarantee({**options, "seed": seed, "backend": backend}))
 
     def _shapes(self) -> tuple[tuple[int, int], tuple[int, int]]:

@@ -6,7 +6,7 @@ use anyhow::Result;
 use indicatif::ProgressBar;
 use pas_io::plot::FleetPlot;
 use pas_io::{Error, Input, read_fleet_solution};
-use pas_plan::{CheckOptions, Fleet, FleetError, Options, Stop, check_fleet, plan_fleet};
+use pas_plan::{CheckOptions, Fleet, FleetError, FleetSolution, Options, Stop, check_fleet, plan_fleet};
 
 use crate::Status;
 use crate::outputs::{Outputs, deliver};
@@ -55,7 +55,24 @@ pub fn plan(
             "Robot {robot}'s plan holds only under its gains. --open-loop accepts no such plan."
         ));
     }
+    warn_of_integration_error(&solution, outputs.gains)?;
     Ok(Status::Success)
+}
+
+/// Gives one robot's warning for the first that has one, and counts the rest.
+fn warn_of_integration_error(solution: &FleetSolution, with_gains: bool) -> Result<()> {
+    let tracked: Vec<_> = solution.needs_feedback().map(|needs| needs || with_gains).collect();
+    let gains = if tracked.contains(&true) { solution.gains()? } else { Vec::new() };
+    let mut warnings = Vec::new();
+    for (number, (robot, plan)) in solution.fleet().robots().iter().zip(solution.trajectories()).enumerate() {
+        let estimate = pas_plan::integration_error(robot, plan, tracked[number].then(|| &gains[number][..]))?;
+        warnings.extend((!estimate.faults.is_empty()).then_some((number, estimate)));
+    }
+    if let [(number, estimate), others @ ..] = &warnings[..] {
+        let more = if others.is_empty() { String::new() } else { format!(" (and {} more)", others.len()) };
+        say(format_args!("warning, for robot {number}{more}: {estimate}"));
+    }
+    Ok(())
 }
 
 pub fn check(

@@ -65,7 +65,13 @@ fn a_ring_crosses_with_one_answer_at_any_thread_count() {
 fn improving_lowers_the_cost() {
     let mut options = options(0, 2);
     let first = plan_fleet(&ring(4), &options).unwrap();
-    options.improve = Duration::from_secs(2);
+    options.improve = Duration::from_secs(600);
+    let (cancel, to_beat) = (options.cancel.clone(), first.cost() - 1e-9);
+    let options = options.with_progress(move |progress| {
+        if progress.cost.is_some_and(|cost| cost < to_beat) {
+            cancel.cancel();
+        }
+    });
     assert!(valid(plan_fleet(&ring(4), &options).unwrap()).cost() < first.cost());
 }
 

@@ -3,6 +3,7 @@
 mod bench;
 mod cases;
 mod check;
+mod drive;
 mod fleets;
 mod plan;
 mod query;

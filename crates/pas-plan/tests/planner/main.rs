@@ -5,6 +5,7 @@ mod fleets;
 mod moving;
 mod requests;
 mod search;
+mod vehicles;
 
 use pas_plan::{Goal, Obstacle, Options, Problem, Scene, robots};
 

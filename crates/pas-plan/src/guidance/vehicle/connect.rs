@@ -19,6 +19,7 @@ pub(super) struct Connector<'a> {
     task: &'a Task<'a>,
     /// The pairs of turns to use: the tightest, and a wider one if that is much slower.
     pub turns: Vec<[Steer; 2]>,
+    words: Vec<(f64, Word)>,
     links: Vec<Link>,
 }
 
@@ -32,17 +33,42 @@ impl<'a> Connector<'a> {
             turns.push(vehicle.lock.map(|lock| lock.clamp(-FRAC_PI_4, FRAC_PI_4)));
         }
         let turns = turns.into_iter().map(|pair| pair.map(|angle| vehicle.steer(angle))).collect();
-        Self { task, turns, links: Vec::with_capacity(32) }
+        Self { task, turns, words: Vec::with_capacity(32), links: Vec::with_capacity(32) }
     }
 
     /// The cheapest free curve that costs less than `bound`. Each end has the arc beyond it.
     pub fn connect(&mut self, from: (&Frame, &Arc), to: (&Frame, &Arc), bound: f64) -> Option<Link> {
-        let (task, links) = (self.task, &mut self.links);
-        links.clear();
+        let task = self.task;
+        self.words.clear();
         for &sides in &self.turns {
-            words(from.0, to.0, sides, |word| {
-                links.extend(Some(geared(task, from.1, &word, to.1)).filter(|link| link.0 < bound));
+            let paces = sides.map(|side| {
+                task.cost(&Arc { steer: side, travel: 1.0 })
+                    .min(task.cost(&Arc { steer: side, travel: -1.0 }))
             });
+            words(from.0, to.0, sides, |word| {
+                let least = |piece: &Piece| match piece {
+                    Piece::Line(line) => task.cost(line),
+                    Piece::Turn(steer, turn) => {
+                        (turn / steer.turn).abs() * paces[usize::from(steer.angle > 0.0)]
+                    }
+                };
+                self.words.extend(Some((word.iter().map(least).sum(), word)).filter(|word| word.0 < bound));
+            });
+        }
+        // Choosing a word's gears takes time, so that stops once no other word can be among the cheapest.
+        self.words.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        self.links.clear();
+        for (least, word) in &self.words {
+            let cutoff = self.links.get(TRIES - 1).map_or(bound, |link| link.0);
+            if *least >= cutoff {
+                break;
+            }
+            let link = geared(task, from.1, word, to.1);
+            let place = self.links.partition_point(|other| other.0 < link.0 - 1e-9);
+            // A differential drive turns in place alike on either side's circle.
+            if link.0 < cutoff && self.links.get(place).is_none_or(|other| other.0 > link.0 + 1e-9) {
+                self.links.insert(place, link);
+            }
         }
         self.first_free(from.0)
     }
@@ -62,13 +88,11 @@ impl<'a> Connector<'a> {
                 );
             }
         }
+        self.links.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         self.first_free(from.0)
     }
 
-    fn first_free(&mut self, from: &Frame) -> Option<Link> {
-        self.links.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        // A differential drive turns in place alike on either side's circle.
-        self.links.dedup_by(|a, b| (a.0 - b.0).abs() < 1e-9 && (a.1[0].turn() - b.1[0].turn()).abs() < 1e-9);
+    fn first_free(&self, from: &Frame) -> Option<Link> {
         self.links.iter().take(TRIES).find(|link| self.task.space.is_free(from, &link.1)).copied()
     }
 
@@ -99,20 +123,25 @@ impl<'a> Connector<'a> {
 
 /// A word in its cheapest gears, by dynamic programming over its pieces.
 fn geared(task: &Task, before: &Arc, word: &Word, after: &Arc) -> Link {
-    let mut best = [(0.0, [Arc::NONE; 3], *before); 2];
+    let (mut costs, mut last) = ([0.0; 2], [*before; 2]);
+    let (mut options, mut earlier) = ([[Arc::NONE; 2]; 3], [[0, 1]; 3]);
     for (k, piece) in word.iter().enumerate() {
-        let arcs = [false, true].map(|reverse| piece.in_gear(reverse));
-        if arcs[0].travel == 0.0 {
+        options[k] = [piece.in_gear(false), piece.in_gear(true)];
+        if options[k][0].travel == 0.0 {
             continue;
         }
-        let extend = |arc: Arc| {
-            let [a, b] = [0, 1].map(|i| best[i].0 + task.joint_cost(&best[i].2, &arc));
-            let mut arcs = best[usize::from(b < a)].1;
-            arcs[k] = arc;
-            (a.min(b) + task.cost(&arc), arcs, arc)
-        };
-        best = if matches!(piece, Piece::Line(_)) { [extend(arcs[0]); 2] } else { arcs.map(extend) };
+        let reached = costs;
+        for (gear, arc) in options[k].iter().enumerate() {
+            let (a, b) =
+                (reached[0] + task.joint_cost(&last[0], arc), reached[1] + task.joint_cost(&last[1], arc));
+            (costs[gear], earlier[k][gear]) = (a.min(b) + task.cost(arc), usize::from(b < a));
+        }
+        last = options[k];
     }
-    let [a, b] = best.map(|(cost, arcs, last)| (cost + task.joint_cost(&last, after), arcs));
-    if b.0 < a.0 { b } else { a }
+    let (a, b) = (costs[0] + task.joint_cost(&last[0], after), costs[1] + task.joint_cost(&last[1], after));
+    let (mut gear, mut arcs) = (usize::from(b < a), [Arc::NONE; 3]);
+    for k in (0..3).rev() {
+        (arcs[k], gear) = (options[k][gear], earlier[k][gear]);
+    }
+    (a.min(b), arcs)
 }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::plane::Vec2;
 use super::queue::Queue;
 use super::task::Task;
+use super::tuning::SEARCHING;
 use crate::options::Budget;
 
 /// More discs than this would take too much memory.
@@ -45,8 +46,9 @@ struct Exploration<'a> {
     queue: Queue,
 }
 
-/// The corners of a way between two points, with both of them.
-pub(super) fn corridor(task: &Task, [from, to]: [Vec2; 2], budget: &Budget) -> Option<Vec<Vec2>> {
+/// The corners of a way from the start to the goal, with both of them.
+pub(crate) fn corridor(task: &Task, budget: &Budget) -> Option<Vec<Vec2>> {
+    let (from, to) = (task.start.frame.at, task.goal.frame.at);
     let (space, tuning) = (&task.space, task.tuning);
     let needed = tuning.passage * space.half_width + space.margin / 2.0;
     let wanted = needed + space.comfort + 0.3 * space.size();
@@ -57,7 +59,8 @@ pub(super) fn corridor(task: &Task, [from, to]: [Vec2; 2], budget: &Budget) -> O
     let mut exploration = Exploration {
         task,
         ends,
-        axis: Vec2::polar(tuning.lattice_angle),
+        // Only a lattice along a narrow slot leads out of it.
+        axis: if ends[0].1 < wanted { task.start.frame.ahead } else { Vec2::polar(tuning.lattice_angle) },
         spacing: (tuning.spacing * space.size()).max(1e-8 * space.extent()),
         needed,
         wanted,
@@ -90,7 +93,7 @@ impl Exploration<'_> {
     fn run(&mut self, budget: &Budget) -> Option<Vec<(Vec2, f64)>> {
         let (space, (goal, goal_room)) = (&self.task.space, self.ends[1]);
         let (trip, arrival) = ((goal - self.ends[0].0).norm(), self.task.goal_radius.unwrap_or(0.0));
-        let widest = (30.0 * space.size()).max(trip / 20.0);
+        let widest = (SEARCHING.widest_disc * space.size()).max(trip / 20.0);
         let radius = space.distance(self.ends[0].0, widest) as f32;
         self.discs.push(Disc { cell: [0; 2], radius, cost: 0.0, parent: 0, state: State::Waiting });
         self.cells.insert([0; 2], 0);
@@ -106,9 +109,8 @@ impl Exploration<'_> {
                 continue;
             }
             let (radius, left) = (f64::from(self.discs[index].radius), (goal - at).norm());
-            if left <= arrival
-                || neck(radius, goal_room, left) >= 0.9 * self.needed_at(goal) && left < radius + self.spacing
-            {
+            let near = left < radius + self.spacing + 2.0 * space.radius;
+            if left <= arrival || near && space.in_sight(at, goal, 0.8 * self.needed_at(goal)) {
                 let parents =
                     std::iter::successors(Some(index), |&i| (i > 0).then(|| self.discs[i].parent as usize));
                 let mut chain: Vec<_> =
@@ -118,12 +120,16 @@ impl Exploration<'_> {
                 return Some(chain);
             }
             let spare = (radius * radius - self.needed * self.needed).max(0.0).sqrt();
-            let level = ((0.9 * spare / self.spacing) as u32).clamp(1, 1 << 28).ilog2();
+            let level = ((SEARCHING.disc_step * spare / self.spacing) as u32).clamp(1, 1 << 28).ilog2();
             // Most narrow discs only line a wall, so the wide ones get a head start.
             if state == State::Open && level < 2 {
                 self.discs[index].state = State::Waiting;
-                self.queue
-                    .push(priority + (4.0 * space.size() + 0.05 * trip) / f64::from(1 + 2 * level), index);
+                self.queue.push(
+                    priority
+                        + (SEARCHING.narrow_wait * space.size() + SEARCHING.narrow_wait_of_trip * trip)
+                            / f64::from(1 + 2 * level),
+                    index,
+                );
             } else {
                 self.expand(index, at, level);
             }
@@ -166,7 +172,7 @@ impl Exploration<'_> {
             if self.task.space.within_bounds(next) < 0.0 {
                 continue;
             }
-            let cost = cost + (next - at).norm() * (1.0 + 1.0 * narrowness);
+            let cost = cost + (next - at).norm() * (1.0 + narrowness);
             let number = *self.cells.entry(cell).or_insert_with(|| {
                 self.discs.push(Disc {
                     cell,

@@ -42,18 +42,14 @@ fn tangent(apart: Vec2, growth: f64, reverse: bool) -> Option<(Arc, f64)> {
 /// `sides` are the turns to the right and to the left.
 pub(super) fn words(from: &Frame, to: &Frame, sides: [Steer; 2], mut visit: impl FnMut(Word)) {
     let (end, ahead) = ((to.at - from.at).seen_along(from.ahead), to.ahead.seen_along(from.ahead));
-    let turn = to.heading - from.heading;
+    let (turn, bend) = (to.heading - from.heading, |steer, turn| Piece::Turn(steer, wrap_angle(turn)));
     for (side, first) in sides.into_iter().enumerate() {
         let centre = Vec2::new(0.0, first.radius());
         for last in sides {
             let apart = end + ahead.left() * last.radius() - centre;
             for reverse in [false, true] {
                 if let Some((line, heading)) = tangent(apart, last.radius() - first.radius(), reverse) {
-                    visit([
-                        Piece::Turn(first, heading),
-                        Piece::Line(line),
-                        Piece::Turn(last, turn - heading),
-                    ]);
+                    visit([bend(first, heading), Piece::Line(line), bend(last, turn - heading)]);
                 }
             }
         }
@@ -64,11 +60,7 @@ pub(super) fn words(from: &Frame, to: &Frame, sides: [Steer; 2], mut visit: impl
         for sign in if height > 0.0 && apart.norm() > 0.0 { &[-1.0, 1.0][..] } else { &[] } {
             let third = apart * 0.5 + apart.unit().left() * (sign * height.sqrt());
             let [enter, leave] = [third, third - apart].map(|radial| (-radial.left() * between).angle());
-            visit([
-                Piece::Turn(first, enter),
-                Piece::Turn(middle, leave - enter),
-                Piece::Turn(first, turn - leave),
-            ]);
+            visit([bend(first, enter), bend(middle, leave - enter), bend(first, turn - leave)]);
         }
     }
 }
@@ -78,7 +70,7 @@ pub(super) type Word = [Piece; 3];
 #[derive(Clone, Copy)]
 pub(super) enum Piece {
     Line(Arc),
-    /// A change of heading, which either gear can make.
+    /// A change of heading within ±π, which either gear can make.
     Turn(Steer, f64),
 }
 

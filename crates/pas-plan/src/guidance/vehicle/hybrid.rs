@@ -7,10 +7,11 @@ use std::f64::consts::FRAC_2_PI;
 use rustc_hash::FxHashMap;
 
 use super::connect::{Connector, Link};
-use super::corridor::corridor;
+use super::plane::Vec2;
 use super::route::{Arc, Route};
 use super::task::{End, Task};
 use super::tree::{Node, Tree};
+use super::tuning::SEARCHING;
 use crate::options::Budget;
 
 /// A node of each tree, and the curve between them.
@@ -40,15 +41,13 @@ struct Search<'a> {
 
 /// A route that keeps the margin, if one is found, and the nodes expanded. An end in motion keeps its course for
 /// `run_up` times its braking distance.
-pub(crate) fn find_route(task: &Task, run_up: f64, budget: &Budget) -> (Option<Route>, usize) {
+pub(crate) fn find_route(task: &Task, way: &[Vec2], run_up: f64, budget: &Budget) -> (Option<Route>, usize) {
     let beyond =
         [(&task.start, 1.0), (&task.goal, -1.0)].map(|(end, sense)| rolling(task, end, sense, run_up));
     let roots = [beyond[0].end(&task.start.frame), beyond[1].scaled(-1.0).end(&task.goal.frame)];
-    let way = tracing::trace_span!("corridor").in_scope(|| corridor(task, roots.map(|root| root.at), budget));
-    let Some(way) = way else { return (None, 0) };
     let connector = Connector::new(task);
     let sides = [0, 1].map(|side| Side {
-        tree: Tree::new(task, (roots[side], beyond[side]), [1.0, -1.0][side], &way, &connector.turns),
+        tree: Tree::new(task, (roots[side], beyond[side]), [1.0, -1.0][side], way, &connector.turns),
         landmarks: FxHashMap::default(),
         foremost: 0,
         exhausted: side == 1 && task.goal_radius.is_some(),
@@ -102,7 +101,12 @@ impl Search<'_> {
             self.meet(side, index);
             self.sides[side].tree.expand(index);
             if bound.is_infinite() && self.best.is_some() {
-                limit = (1.5 * expansions as f64 + 10.0) as usize;
+                // A route that costs much more than the corridor suggests has more to gain.
+                let excess = self.bound() / self.sides[0].tree.nodes[0].to_go - 1.0;
+                let more = SEARCHING.least_extra
+                    + (SEARCHING.extra * excess).min(SEARCHING.most_extra)
+                        * f64::from(!self.task.vehicle.pivots());
+                limit = (self.task.tuning.patience * expansions as f64 + more) as usize;
             }
         }
         expansions
@@ -120,15 +124,15 @@ impl Search<'_> {
             own.foremost = index;
         }
         let other = &self.sides[1 - side];
-        let mut partners = vec![0, other.foremost, other.landmarks.get(&cell).map_or(0, |&mate| mate)];
-        partners.sort_unstable();
+        let mut partners = vec![0, other.landmarks.get(&cell).map_or(other.foremost, |&mate| mate)];
         partners.dedup();
         for partner in partners {
             let nodes = if side == 0 { [index, partner] } else { [partner, index] };
             let [from, to] = [0, 1].map(|side| &self.sides[side].tree.nodes[nodes[side]]);
             let apart = (from.frame.at - to.frame.at).norm();
             let bound = self.bound() - from.cost - to.cost;
-            let in_range = from.corner + to.corner == self.corners || apart < 4.0 * task.vehicle.base;
+            let in_range = from.corner + to.corner == self.corners
+                || apart < SEARCHING.connection_range * task.vehicle.base;
             let least = (apart - task.goal_radius.unwrap_or(0.0)) / task.vehicle.speed();
             if !in_range || least >= bound || side == 1 && nodes == [0; 2] {
                 continue;

@@ -92,6 +92,11 @@ impl Vehicle {
         self.top[0].max(self.top[1])
     }
 
+    /// Whether it can turn in place.
+    pub fn pivots(&self) -> bool {
+        self.lock == [-FRAC_PI_2, FRAC_PI_2]
+    }
+
     pub fn tows(&self) -> bool {
         self.towing.is_some()
     }
@@ -155,7 +160,7 @@ impl Vehicle {
     }
 
     /// The seconds that it takes to steer through a radian from this angle, while the wheel rolls at `speed`.
-    pub(super) fn steering_time(&self, steer: &Steer, speed: f64) -> f64 {
+    pub fn steering_time(&self, steer: &Steer, speed: f64) -> f64 {
         const NUDGE: f64 = 0.05;
         let nudged = self.steer(steer.angle - NUDGE.copysign(steer.angle));
         let [here, there] = [steer, &nudged].map(|steer| self.setpoints(steer).at(speed));

@@ -36,6 +36,8 @@ pub(super) struct Space<'a> {
     /// The room to keep where there is room, and everywhere.
     pub comfort: f64,
     pub margin: f64,
+    /// How much further than is sure to be free the next pose to test along an arc lies.
+    pose_spacing: f64,
     /// The ends that have less room than the margin, and the margin there.
     cramped: Vec<(Vec2, f64)>,
 }
@@ -81,6 +83,7 @@ impl<'a> Space<'a> {
             swing: furthest(&Vec2::norm),
             comfort: comfort.max(problem.scene().preferred_margin() - problem.scene().margin()),
             margin: tuning.margin * comfort,
+            pose_spacing: tuning.pose_spacing * half_width.min(vehicle.base / 4.0),
             cramped: Vec::new(),
         };
         for x in [start, problem.target()] {
@@ -175,11 +178,22 @@ impl<'a> Space<'a> {
         self.gap(frame, angle, margin.max(0.0) + 0.01 * self.margin) >= margin
     }
 
-    /// The share of `arc` that can be driven from `from` while keeping the margin. Each step goes no further
-    /// than the room found before it (conservative advancement).
+    /// The share of `arc` that can be driven from `from` while keeping the margin. Each step goes as far as the
+    /// room found before it (conservative advancement), and the spacing of poses.
     pub fn free_share(&self, from: &Frame, arc: &Arc) -> f64 {
-        let (angle, sweep) = (arc.steer.angle, arc.length().abs() + arc.turn().abs() * self.swing);
-        let (mut share, mut free, mut near) = (0.0_f64, 0.0, sweep < self.radius);
+        let (free, blocked) = self.advance(from, arc, 0.0, self.pose_spacing);
+        if blocked && self.pose_spacing > 0.0 {
+            self.advance(from, arc, free, self.pose_spacing / 5.0).0
+        } else {
+            free
+        }
+    }
+
+    /// How far along `arc` the vehicle gets from the share `free`, and whether it is blocked there.
+    fn advance(&self, from: &Frame, arc: &Arc, mut free: f64, spacing: f64) -> (f64, bool) {
+        let angle = arc.steer.angle;
+        let sweep = (arc.length().abs() + arc.turn().abs() * self.half_width).hypot(arc.turn() * self.swing);
+        let (mut share, mut near) = (free, sweep * (1.0 - free) < self.radius);
         loop {
             let (frame, left) = (arc.scaled(share).end(from), (1.0 - share) * sweep + self.margin);
             let mut gap = 0.0;
@@ -193,12 +207,12 @@ impl<'a> Space<'a> {
             }
             // The first pose was reached by an earlier arc, and rounding must not trap the vehicle there.
             if gap < self.margin_at(frame.at) * if share == 0.0 { 0.9 } else { 1.0 } {
-                return free;
+                return (free, true);
             }
             if share == 1.0 || gap >= left {
-                return 1.0;
+                return (1.0, false);
             }
-            (free, share) = (share, (share + gap.max(self.margin) / sweep).min(1.0));
+            (free, share) = (share, (share + (gap + spacing).max(self.margin) / sweep).min(1.0));
         }
     }
 
@@ -214,7 +228,7 @@ impl<'a> Space<'a> {
         };
         all(&|start, arc| self.fits(&arc.end(start), arc.steer.angle))
             && all(&|start, arc| self.fits(&arc.scaled(0.5).end(start), arc.steer.angle))
-            && all(&|start, arc| self.free_share(start, arc) == 1.0)
+            && all(&|start, arc| !self.advance(start, arc, 0.0, self.pose_spacing).1)
     }
 
     /// Visits the obstacles within `reach` of the straight motion between two frames. A contact's torque is

@@ -35,6 +35,8 @@ pub(crate) struct Task<'a> {
     /// The seconds that a change of gear costs, and a radian of steering.
     pub(super) gear_change: f64,
     steering: f64,
+    /// What a second in reverse costs, beside one forwards.
+    reversing: f64,
 }
 
 impl<'a> Task<'a> {
@@ -72,6 +74,9 @@ impl<'a> Task<'a> {
             goal: target,
             goal_radius,
             tolerances: [tolerances[0], tolerances[1].min(PI)],
+            reversing: (tuning.reversing[0]
+                + tuning.reversing_growth * (target.frame.at - start.frame.at).norm() / vehicle.base)
+                .min(tuning.reversing[1]),
             gear_change: speed / vehicle.acceleration + tuning.gear_change * vehicle.base / speed,
             steering: 0.5 * vehicle.steering_time(&vehicle.steer(0.4), speed),
         })
@@ -82,6 +87,11 @@ impl<'a> Task<'a> {
         self.space.origin
     }
 
+    /// Whether it must be in motion at either end.
+    pub fn is_moving(&self) -> bool {
+        [self.start, self.goal].iter().any(|end| end.speed.is_some_and(|speed| speed != 0.0))
+    }
+
     /// The room that a route keeps everywhere.
     pub fn margin(&self) -> f64 {
         self.space.margin
@@ -89,7 +99,7 @@ impl<'a> Task<'a> {
 
     /// What a second in this gear costs.
     pub(super) fn preference(&self, reverse: bool) -> f64 {
-        if reverse { self.tuning.reversing } else { 1.0 }
+        if reverse { self.reversing } else { 1.0 }
     }
 
     /// Roughly the seconds that `arc` takes, with reversing charged more. Infinite in a missing gear.

@@ -6,9 +6,10 @@
 use super::drivetrain::Setpoints;
 use super::limits::Vehicle;
 use super::plane::Frame;
-use super::route::{Arc, Route};
+use super::route::{Arc, Route, Steer};
 use super::smooth::CREEP;
 use super::task::Task;
+use super::tuning::USABLE;
 use crate::problem::Problem;
 
 /// The steps between knots at full speed.
@@ -79,10 +80,10 @@ fn knots(task: &Task, leg: &[Arc], leeway: f64) -> Vec<Knot> {
     let spacing = KNOT_STEPS * vehicle.model.dt() * vehicle.top[usize::from(reverse)];
     let jumps =
         !vehicle.tows() && vehicle.drivetrain.channels.iter().all(|channel| channel.rates[0].is_infinite());
-    let knot = |travel: f64, steer: &super::route::Steer| {
+    let knot = |travel: f64, steer: &Steer| {
         let setpoints = vehicle.setpoints(steer);
         // A turn leaves some speed in hand for feedback.
-        let reserve = 1.0 - 0.03 * (steer.turn * vehicle.base).powi(2);
+        let reserve = 1.0 - (1.0 - USABLE.turning_speed) * (steer.turn * vehicle.base).powi(2);
         let top = reserve * vehicle.top_speed_with(&setpoints, steer.angle, reverse);
         Knot { travel, steering: steer.angle, setpoints, square: top * top, time: 0.0 }
     };
@@ -136,18 +137,27 @@ fn limit_speeds(vehicle: &Vehicle, knots: &mut [Knot], gear: f64, ends: [Option<
     let channels =
         || vehicle.drivetrain.channels.iter().enumerate().filter(|(_, channel)| channel.rates[0].is_finite());
     // Steering at a steady speed s moves a channel at (fixed · s + scaled · s²) / span.
-    for k in 0..last {
-        let ([a, b], span) =
-            ([knots[k].setpoints, knots[k + 1].setpoints], knots[k + 1].travel - knots[k].travel);
-        if knots[k].steering == knots[k + 1].steering {
-            continue;
-        }
-        for (j, channel) in channels() {
-            let allowed = 0.92 * channel.rates[0].min(channel.rates[1]) * span;
-            let cap = (allowed / (b.scaled[j] - a.scaled[j]).abs())
-                .min((allowed / (b.fixed[j] - a.fixed[j])).powi(2));
-            (knots[k].square, knots[k + 1].square) = (knots[k].square.min(cap), knots[k + 1].square.min(cap));
-        }
+    let cap = |pair: &[Knot]| {
+        let ([a, b], span) = ([pair[0].setpoints, pair[1].setpoints], pair[1].travel - pair[0].travel);
+        channels().filter(|_| pair[0].steering != pair[1].steering).fold(
+            f64::INFINITY,
+            |cap, (j, channel)| {
+                let allowed = USABLE.steering_rate * channel.rates[0].min(channel.rates[1]) * span;
+                cap.min(allowed / (b.scaled[j] - a.scaled[j]).abs())
+                    .min((allowed / (b.fixed[j] - a.fixed[j])).powi(2))
+            },
+        )
+    };
+    let mut caps = vec![f64::INFINITY; last + 1];
+    for (k, pair) in knots.windows(2).enumerate() {
+        caps[k + 1] = cap(pair);
+        caps[k] = caps[k].min(caps[k + 1]);
+    }
+    // Speeding up for a knot or two between slow ones gains little, and makes the actions chatter.
+    let least = |k: usize| caps[k.saturating_sub(1)].min(caps[k]).min(caps[last.min(k + 1)]);
+    for (k, knot) in knots.iter_mut().enumerate() {
+        let opened = least(k.saturating_sub(1)).max(least(k)).max(least(last.min(k + 1)));
+        knot.square = knot.square.min(opened.max(0.5 * caps[k].min(knot.square)));
     }
     // The greatest square at `to` from that at `from`, with time running the way of `sense`.
     let reachable = |from: &Knot, to: &Knot, sense: f64| {
@@ -155,7 +165,7 @@ fn limit_speeds(vehicle: &Vehicle, knots: &mut [Knot], gear: f64, ends: [Option<
         channels().fold(to.square, |most, (j, channel)| {
             let [a, b] = [from, to].map(|knot| gear * knot.setpoints.scaled[j]);
             let (own, other) = (b * 0.75 - a * 0.25, b * 0.25 - a * 0.75);
-            let rate = 0.98 * channel.rates[usize::from(own * sense > 0.0)];
+            let rate = USABLE.acceleration * channel.rates[usize::from(own * sense > 0.0)];
             let bound = (rate * span - other * own.signum() * from.square) / own.abs();
             if own.abs() > 1e-9 { most.min(bound.max(from.square)) } else { most }
         })
@@ -195,7 +205,7 @@ fn steer_at_stops(task: &Task, legs: &mut [Vec<Knot>]) {
         ];
         let [Some((from, arriving)), Some((to, leaving))] = sides else { continue };
         let [a, b] = [from, to].map(|angle| vehicle.setpoints(&vehicle.steer(angle)).fixed[1]);
-        let needed = (b - a).abs() / (0.97 * rates[usize::from(b > a)]);
+        let needed = (b - a).abs() / (USABLE.steering_rate_at_rest * rates[usize::from(b > a)]);
         let (wait, total) = ((needed - arriving - leaving).max(0.0), needed.max(arriving + leaving));
         let angle = |time: f64| from + (to - from) * time / total;
         if let Some(knots) = stop.checked_sub(1).map(|leg| &mut legs[leg]) {

@@ -13,6 +13,7 @@ use super::plane::{Frame, Vec2};
 use super::queue::Queue;
 use super::route::{Arc, Steer};
 use super::task::Task;
+use super::tuning::SEARCHING;
 
 /// The times that a cell may be halved.
 const FINEST: u8 = 7;
@@ -45,6 +46,8 @@ pub(super) struct Tree<'a> {
     queue: Queue,
     /// How many in the queue wait for a finer grid.
     waiting: usize,
+    /// The least that any expanded node has to go.
+    least_to_go: f64,
     occupied: FxHashSet<[i32; 4]>,
 }
 
@@ -68,8 +71,18 @@ impl<'a> Tree<'a> {
         let stride =
             task.tuning.stride * task.vehicle.base.min(5.0 * task.space.size()).max(task.space.size());
         let (queue, occupied, nodes) = (Queue::default(), FxHashSet::default(), Vec::with_capacity(128));
-        let mut tree =
-            Self { task, sense, corners, turns: turns.into(), stride, nodes, queue, waiting: 0, occupied };
+        let mut tree = Self {
+            task,
+            sense,
+            corners,
+            turns: turns.into(),
+            stride,
+            nodes,
+            queue,
+            waiting: 0,
+            least_to_go: f64::INFINITY,
+            occupied,
+        };
         let arcs = [Arc::NONE, beyond.scaled(sense)];
         let mut root =
             Node { frame: root, arcs, cost: 0.0, to_go: 0.0, parent: 0, corner: 1, level: 0, checked: true };
@@ -109,15 +122,19 @@ impl<'a> Tree<'a> {
             if !node.checked && !self.check(&mut node) {
                 continue;
             }
-            if !self.occupied.contains(&self.cell(&node, node.level))
-                && self.priority(&node) <= 1.0001 * priority
-                || index == 0
-            {
+            let leads = node.to_go < self.least_to_go - 0.1 * self.stride / self.task.vehicle.speed();
+            let is_new = leads || !self.occupied.contains(&self.cell(&node, node.level));
+            if is_new && self.priority(&node) <= 1.0001 * priority || index == 0 {
+                self.least_to_go = self.least_to_go.min(node.to_go);
                 self.nodes[index] = node;
                 self.occupied.insert(self.cell(&node, node.level));
                 return Some((priority, index));
             }
-            if let Some(level) =
+            if is_new {
+                self.nodes[index] = node;
+                self.waiting += usize::from(node.level > 0);
+                self.queue.push(self.priority(&node), index);
+            } else if let Some(level) =
                 (node.level..=FINEST).find(|&level| !self.occupied.contains(&self.cell(&node, level)))
             {
                 self.nodes[index] = Node { level, ..node };
@@ -216,7 +233,9 @@ impl<'a> Tree<'a> {
     }
 
     fn priority(&self, node: &Node) -> f64 {
-        let wait = 20.0 * (self.task.gear_change + 0.2 * self.nodes[0].to_go) * f64::from(node.level);
+        let wait = SEARCHING.refinement
+            * (self.task.gear_change + SEARCHING.refinement_of_trip * self.nodes[0].to_go)
+            * f64::from(node.level);
         node.cost + self.task.tuning.greed * node.to_go + wait
     }
 
@@ -252,7 +271,7 @@ impl<'a> Tree<'a> {
     }
 
     fn cell(&self, node: &Node, level: u8) -> [i32; 4] {
-        let per_length = f64::from(1 << level) / (0.6 * self.stride);
+        let per_length = f64::from(1 << level) / (SEARCHING.cell * self.stride);
         let heading = node.frame.heading - TAU * (node.frame.heading / TAU).floor();
         let place = [node.frame.at.x, node.frame.at.y, heading * self.task.vehicle.base];
         let [x, y, heading] = place.map(|value| (value * per_length + 0.5).floor() as i32);

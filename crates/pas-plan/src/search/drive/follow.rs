@@ -7,19 +7,27 @@ use crate::problem::Problem;
 use crate::repair::Guess;
 
 /// The steps in which feedback removes most of an error, through an action and through a state.
-const RESPONSE: [f64; 2] = [2.0, 4.0];
+const RESPONSE: [f64; 2] = [2.0, 6.0];
+/// A sideways error settles over at least the way driven in this share of the time to steer a radian, and over at
+/// least this share of the wheelbase.
+const SETTLING_TIME: f64 = 0.8;
+const SETTLING_WAY: f64 = 0.3;
 
 /// Drives along waypoints under feedback on the pose (Kanayama, Kimura, Miyazaki and Noguchi, 1990).
 pub(super) struct Follower<'a> {
     vehicle: &'a Vehicle,
     origin: Vec2,
     waypoints: &'a [Waypoint],
+    /// The speed and the rate of turn at each waypoint.
+    twists: Vec<[f64; 2]>,
     /// Whether the speed is a state, and whether the turn is.
     states: [bool; 2],
     /// Euler's step moves along the old heading, which must therefore lead the route's by half a step. It also
     /// moves at the old speed, so where that is a state, everything else lags by as much instead.
     lead: f64,
     lag: f64,
+    /// The seconds that it takes to steer a radian. Quicker feedback would saturate.
+    steering_time: f64,
 }
 
 impl<'a> Follower<'a> {
@@ -35,7 +43,15 @@ impl<'a> Follower<'a> {
             vehicle,
             origin: task.origin(),
             waypoints,
+            twists: waypoints
+                .iter()
+                .map(|waypoint| {
+                    let steer = vehicle.steer(waypoint.steering);
+                    [waypoint.speed * steer.advance, waypoint.speed * steer.turn]
+                })
+                .collect(),
             states,
+            steering_time: vehicle.steering_time(&steer, vehicle.speed()),
             lead,
             lag: if states[0] { lead } else { 0.0 },
         }
@@ -67,20 +83,28 @@ impl<'a> Follower<'a> {
         a + (time - k as f64) * (b - a)
     }
 
+    /// The speed (0) or the rate of turn (1) at step `k`, averaged with its neighbours to take out their ripple.
+    /// At a stop and at the end it is as it stands.
+    fn eased(&self, k: usize, which: usize) -> f64 {
+        let at = |k: usize| self.twists[k.min(self.twists.len() - 1)][which];
+        let plain = k + 1 >= self.twists.len()
+            || self.waypoints[k - 1..=k + 1].iter().any(|waypoint| waypoint.speed == 0.0);
+        if plain { at(k) } else { (at(k - 1) + 2.0 * at(k) + at(k + 1)) / 4.0 }
+    }
+
     /// What the channels should be in step `k` if they are actions, and after it if they are states.
     fn command(&self, k: usize, x: &[f64]) -> [f64; 2] {
         let (vehicle, dt, now) = (self.vehicle, self.vehicle.model.dt(), k as f64 - self.lag);
-        let (next, delay) = (&self.waypoints[k + 1], self.states.map(f64::from));
         let heading = |time: f64| self.at(time + self.lead, |waypoint| waypoint.frame.heading);
         let length = |time: f64| self.at(time, |waypoint| waypoint.length);
-        let steer = vehicle.steer(next.steering);
-        let speed = match self.states[0] && self.lead == 0.0 {
-            true => next.speed * steer.advance,
-            false => (length(now + delay[0] + 1.0) - length(now + delay[0])) / dt,
+        let speed = match self.states[0] {
+            true => self.eased(k + 1, 0),
+            false => (length(now + 1.0) - length(now)) / dt,
         };
-        let turn = match self.states[1] && self.lead == 0.0 {
-            true => next.speed * steer.turn,
-            false => (heading(now + delay[1] + 1.0) - heading(now + delay[1])) / dt,
+        let turn = match self.states[1] {
+            true if self.lead == 0.0 => self.eased(k + 1, 1),
+            true => (self.eased(k + 1, 1) + self.eased(k + 2, 1)) / 2.0,
+            false => (heading(now + 1.0) - heading(now)) / dt,
         };
         let wanted = Vec2::new(
             self.at(now, |waypoint| waypoint.frame.at.x),
@@ -88,11 +112,12 @@ impl<'a> Follower<'a> {
         );
         let off = (Vec2::new(x[0], x[1]) - self.origin - wanted).seen_along(self.waypoints[k].frame.ahead);
         let askew = x[vehicle.drivetrain.heading] - heading(now);
-        let response = self.states.map(|state| 1.0 * RESPONSE[usize::from(state)] * dt);
+        let response = self.states.map(|state| RESPONSE[usize::from(state)] * dt);
         // Feedback never changes the gear.
         let corrected = speed - off.x / response[0];
         let corrected = if corrected * speed > 0.0 { corrected } else { 0.0 };
-        let settling = (1.5 * response[1] * speed.abs()).max(0.3 * vehicle.base);
+        let settling = ((1.5 * response[1]).max(SETTLING_TIME * self.steering_time) * speed.abs())
+            .max(SETTLING_WAY * vehicle.base);
         let bend = -off.y / (settling * settling) - 2.0 * speed.signum() * askew / settling;
         match vehicle.drivetrain.curvatures() {
             None => {

@@ -6,15 +6,28 @@ use pas_dyn::Trajectory;
 use tracing::trace_span;
 
 use super::{Growth, Stats};
-use crate::guidance::vehicle::{Route, Task, Tuning, Vehicle, Waypoint, find_route, smooth, timed};
-use crate::options::{Budget, Rng};
+use crate::guidance::vehicle::{
+    Route, Task, Tuning, Vec2, Vehicle, Waypoint, along_corridor, corridor, find_route, smooth, timed,
+};
+use crate::options::{Budget, Objective, Rng};
 use crate::problem::Problem;
-use crate::repair::{Guess, Repair};
+use crate::repair::{Aim, Guess, Repair};
 use crate::verify::accepted;
 use follow::{Follower, sketch};
 
 /// The shares of its braking distance for which a vehicle in motion at an end keeps its course.
 const RUN_UPS: [f64; 2] = [0.1, 1.1];
+
+/// A manoeuvre lasts as long as driving its trip this many times over.
+const MANOEUVRE_DETOUR: f64 = 3.0;
+/// In wheelbases, the longest trip of a correction, and the most that a manoeuvre with trailers could drive.
+const CORRECTION: f64 = 0.5;
+const LONGEST_MANOEUVRE: f64 = 30.0;
+/// The other routes that a manoeuvre is planned on, and how many of all its plans are polished.
+const ALTERNATIVES: usize = 6;
+const POLISHED: usize = 3;
+/// The share of its steps that a manoeuvre with trailers spends in reverse.
+const MANOEUVRE_REVERSING: f64 = 0.25;
 
 /// Which search an episode runs, and the number of that search's own episode.
 pub(crate) enum Turn<'a> {
@@ -39,7 +52,7 @@ struct Drive<'a, 'b> {
     task: Task<'a>,
     repair: &'a mut Repair<'b>,
     budget: &'a Budget<'a>,
-    stats: Stats,
+    stats: &'a mut Stats,
 }
 
 /// Makes attempt number `attempt`. Later ones search longer, with other margins and moves.
@@ -50,22 +63,65 @@ pub(crate) fn drive(
     rng: &mut Rng,
     budget: &Budget,
 ) -> Growth {
-    let tuning = Tuning::of_attempt(attempt, rng);
-    let (mut plan, mut stats) = (None, Stats { episodes: 1, ..Stats::default() });
-    if let Some(task) = Task::new(problem, vehicle, &tuning) {
-        let moving = [task.start, task.goal].iter().any(|end| end.speed.is_some_and(|speed| speed != 0.0));
-        let mut drive = Drive { problem, task, repair, budget, stats };
-        plan = RUN_UPS[..1 + usize::from(moving)].iter().find_map(|&run_up| drive.plan(run_up));
-        stats = drive.stats;
+    let mut stats = Stats { episodes: 1, ..Stats::default() };
+    let mut try_with = |tuning: Tuning, repair: &mut Repair| {
+        let task = Task::new(problem, vehicle, &tuning)?;
+        Drive { problem, task, repair, budget, stats: &mut stats }.plan()
+    };
+    let mut plan = try_with(Tuning::of_attempt(attempt, rng), repair);
+    if is_manoeuvre(problem, vehicle, plan.as_ref()) {
+        let others: Vec<_> =
+            (0..ALTERNATIVES).filter_map(|_| try_with(Tuning::alternative(rng), repair)).collect();
+        let mut plans: Vec<_> = plan.into_iter().chain(others).collect();
+        plans.sort_by_key(Trajectory::len);
+        let polished = plans.into_iter().take(POLISHED).map(|plan| {
+            let duration = plan.len() as f64 * problem.model().dt();
+            let (better, iterations) =
+                repair.polish(&plan, Aim { objective: Objective::Time, cost: duration, duration }, budget);
+            stats.repair_iterations += iterations;
+            better.unwrap_or(plan)
+        });
+        plan = polished.min_by_key(Trajectory::len);
     }
     let closest = if plan.is_some() { 0.0 } else { f64::INFINITY };
     Growth { plan: plan.map(|plan| (plan, Vec::new())), closest, stats }
 }
 
+/// Whether the trip is a small correction, or a short one that is mostly spent lining up trailers. The time of
+/// such a manoeuvre goes into what routes leave out, so the cheapest route says little about the quickest plan.
+fn is_manoeuvre(problem: &Problem, vehicle: &Vehicle, plan: Option<&Trajectory>) -> bool {
+    let (start, end) = (problem.start(), problem.target());
+    let trip = (end[0] - start[0]).hypot(end[1] - start[1]) / vehicle.base;
+    plan.map_or(trip < CORRECTION, |plan| {
+        let flat_out = plan.len() as f64 * vehicle.model.dt() * vehicle.speed() / vehicle.base;
+        let reverses = |(from, to): &(&[f64], &[f64])| {
+            Vec2::new(to[0] - from[0], to[1] - from[1]).dot(Vec2::polar(from[vehicle.drivetrain.heading]))
+                < 0.0
+        };
+        let backs = || {
+            plan.states().zip(plan.states().skip(1)).filter(reverses).count() as f64
+                > MANOEUVRE_REVERSING * plan.len() as f64
+        };
+        flat_out > MANOEUVRE_DETOUR * trip
+            && (trip < CORRECTION || vehicle.tows() && flat_out < LONGEST_MANOEUVRE && backs())
+    })
+}
+
 impl Drive<'_, '_> {
-    fn plan(&mut self, run_up: f64) -> Option<Trajectory> {
+    fn plan(&mut self) -> Option<Trajectory> {
+        let way = trace_span!("corridor").in_scope(|| corridor(&self.task, self.budget))?;
+        let plain =
+            along_corridor(&self.task, &way).and_then(|route| smooth(&self.task, &route, self.budget));
+        let run_ups = &RUN_UPS[..1 + usize::from(self.task.is_moving())];
+        plain
+            .and_then(|route| self.along(&route, f64::INFINITY))
+            .or_else(|| run_ups.iter().find_map(|&run_up| self.searched(&way, run_up)))
+    }
+
+    /// A plan on the route that Hybrid A* finds: smoothed, or failing that as it is.
+    fn searched(&mut self, way: &[Vec2], run_up: f64) -> Option<Trajectory> {
         let (route, expansions) =
-            trace_span!("route").in_scope(|| find_route(&self.task, run_up, self.budget));
+            trace_span!("route").in_scope(|| find_route(&self.task, way, run_up, self.budget));
         self.stats.expansions += expansions;
         let route = route?;
         let smoothed = trace_span!("smooth").in_scope(|| smooth(&self.task, &route, self.budget));

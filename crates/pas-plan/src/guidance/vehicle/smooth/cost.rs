@@ -3,15 +3,8 @@
 use super::super::plane::{Frame, Vec2};
 use super::super::route::Arc;
 use super::super::task::Task;
+use super::settings::SMOOTHING;
 use super::stages::Steering;
-
-/// The stiffness of the comfortable room, of the margin and of the goal: the push that each gives when it is
-/// wholly used up, beside the pull that shortens the route.
-const COMFORT_STIFFNESS: f64 = 4.0;
-const MARGIN_STIFFNESS: f64 = 20.0;
-const GOAL_STIFFNESS: f64 = 60.0;
-/// The share of the goal's tolerance that a route may miss it by.
-const GOAL_SHARE: f64 = 0.25;
 
 /// An obstacle near a stage: the penalty's slope and curvature by the gap, and how the gap depends on the pose.
 #[derive(Clone, Copy)]
@@ -43,24 +36,27 @@ impl Touches {
     }
 
     /// Adds what is near stage number `stage`. Its bubble saves asking again while it stays far from everything.
-    pub fn add(&mut self, task: &Task, (stage, arc): (usize, &Arc), ends: [&Frame; 2], bubble: &mut Bubble) {
+    pub fn add(
+        &mut self,
+        (task, firmness): (&Task, f64),
+        (stage, arc): (usize, &Arc),
+        ends: [&Frame; 2],
+        bubble: &mut Bubble,
+    ) {
         let (space, speed) = (&task.space, task.vehicle.speed());
-        let (soft, stiff) =
-            (COMFORT_STIFFNESS / (speed * space.comfort), MARGIN_STIFFNESS / (speed * space.margin));
+        let (soft, stiff) = (
+            SMOOTHING.comfort_stiffness / (speed * space.comfort),
+            firmness * SMOOTHING.margin_stiffness / (speed * space.margin),
+        );
         let mut touch = |gap: f64, comfort: f64, along: f64, normal: Vec2, torque: f64| {
             let margin = space.margin_at(ends[0].at.lerp(ends[1].at, along));
             let (near, short) = ((comfort - gap).max(0.0), (margin - gap).max(0.0));
             if near + short > 0.0 {
-                let curvature = soft + if short > 0.0 { stiff } else { 0.0 };
-                self.list.push(Touch {
-                    stage,
-                    along,
-                    normal,
-                    torque,
-                    slope: -soft * near - stiff * short,
-                    curvature,
-                });
-                self.cost += (soft * near * near + stiff * short * short) / 2.0;
+                // The push levels off, so that a deep contact does not hide all that a step gains.
+                let push = stiff * short.min(space.margin);
+                let curvature = soft + if short > 0.0 { push / short } else { 0.0 };
+                self.list.push(Touch { stage, along, normal, torque, slope: -soft * near - push, curvature });
+                self.cost += soft * near * near / 2.0 + push * (short - short.min(space.margin) / 2.0);
                 self.depth = self.depth.max(margin / 2.0 - gap);
             }
         };
@@ -100,18 +96,49 @@ impl Touches {
     }
 }
 
-/// The cost of steering through `angle` on a stage of this `travel`: its value, its slopes by the two, and its
-/// curvature by the angle. It is quadratic while slow, and then the time lost in waiting for it (Huber's loss).
+/// What it costs to steer through an angle between two stages, with its slopes by the angle and by each stage's
+/// travel, and its curvature by the angle. `stretch` is the change of angle that is as good as a unit more travel.
+#[derive(Default)]
+pub(super) struct Swerve {
+    pub cost: f64,
+    pub by_angle: f64,
+    pub by_travel: [f64; 2],
+    pub curvature: f64,
+    pub stretch: [f64; 2],
+}
+
+/// Steering costs a little at any rate, much more near the full rate, and beyond that the time lost in slowing
+/// down for it.
 #[inline]
-pub(super) fn steering(task: &Task, steering: &Steering, angle: f64, travel: f64) -> [f64; 4] {
-    let (weight, time) = (task.tuning.steering, steering.at_stop + steering.per_travel * travel.abs());
-    let share = (angle * steering.per_radian / time).abs();
-    // Trailers cannot be waited for.
-    let knee = if task.vehicle.tows() { share } else { share.min(0.5 / weight) };
-    let curvature =
-        2.0 * weight * steering.per_radian.powi(2) / time * if share > knee { knee / share } else { 1.0 };
-    let by_travel = -weight * knee * knee * steering.per_travel * travel.signum();
-    [weight * time * knee * (2.0 * share - knee), curvature * angle, by_travel, curvature]
+pub(super) fn steering(task: &Task, steering: &Steering, angle: f64, [a, b]: [f64; 2]) -> Swerve {
+    if steering.per_radian == 0.0 {
+        return Swerve::default();
+    }
+    // The ramp is as long as the harmonic mean of the two stages.
+    let shares = if steering.per_travel > 0.0 { [b / (a + b), a / (a + b)] } else { [0.0; 2] };
+    let time = steering.at_stop + steering.per_travel * 2.0 * shares[0] * a.abs();
+    let rate = (angle * steering.per_radian / time).abs();
+    let (gentle, steep, brisk) = (2.0 * task.tuning.steering, SMOOTHING.steepness, SMOOTHING.brisk);
+    let knee = rate.min((steering.dearest + steep * brisk) / (gentle + steep));
+    let over = (knee - brisk).max(0.0);
+    let slope = gentle * knee + steep * over;
+    let cost = (gentle * knee * knee + steep * over * over) / 2.0 + slope * (rate - knee);
+    let bend = if rate > knee {
+        slope / rate
+    } else if over > 0.0 {
+        gentle + steep
+    } else {
+        gentle
+    };
+    let growth = |k: usize| if shares[k] > 0.0 { shares[k] / [a, b][k] } else { 0.0 };
+    let (growth, by_time) = ([growth(0), growth(1)], time * (cost - rate * slope));
+    Swerve {
+        cost: time * cost,
+        by_angle: (slope * steering.per_radian).copysign(angle),
+        by_travel: [by_time * growth[0], by_time * growth[1]],
+        curvature: bend * steering.per_radian.powi(2) / time,
+        stretch: [-angle * growth[0], -angle * growth[1]],
+    }
 }
 
 /// How the route's end misses the goal.
@@ -119,26 +146,27 @@ pub(super) struct Miss {
     pub cost: f64,
     pub gradient: [f64; 3],
     pub hessian: [[f64; 3]; 3],
-    pub arrives: bool,
+    /// The greater of its errors, as a share of what is allowed.
+    pub error: f64,
 }
 
 /// `heading` is the goal's, with as many whole turns as the route makes.
-pub(super) fn miss(task: &Task, end: &Frame, heading: f64) -> Miss {
+pub(super) fn miss(task: &Task, end: &Frame, heading: f64, firmness: f64) -> Miss {
     let (speed, size) = (task.vehicle.speed(), task.space.size());
     let tolerances =
         [task.tolerances[0].min(0.3 * size), task.tolerances[1].min(0.3 * size / task.vehicle.base)];
-    let stiffness = GOAL_STIFFNESS;
+    let stiffness = firmness * SMOOTHING.goal_stiffness;
     let weights =
         [stiffness / (speed * tolerances[0]), stiffness * task.vehicle.base / (speed * tolerances[1])];
     let (offset, radius) = (end.at - task.goal.frame.at, task.goal_radius.unwrap_or(0.0));
     let errors =
         [offset.norm() - radius, if task.goal_radius.is_some() { 0.0 } else { end.heading - heading }];
-    let (mut cost, mut arrives) = (0.0, true);
+    let (mut cost, mut error) = (0.0, 0_f64);
     for i in 0..2 {
         // A far miss counts only in proportion, or it would hide all that a long step gains.
-        let knee = errors[i].abs().min(GOAL_SHARE * tolerances[i]);
+        let knee = errors[i].abs().min(SMOOTHING.goal_share * tolerances[i]);
         cost += weights[i] * knee * (errors[i].abs() - knee / 2.0);
-        arrives &= errors[i].abs() <= knee;
+        error = error.max(errors[i].abs() / (SMOOTHING.goal_share * tolerances[i]));
     }
     let (out, along_edge) = (offset.unit(), if radius > 0.0 { 1.0 / (speed * radius) } else { weights[0] });
     let (pull, radial) = (out * (weights[0] * errors[0]), weights[0] - along_edge);
@@ -147,5 +175,5 @@ pub(super) fn miss(task: &Task, end: &Frame, heading: f64) -> Miss {
         [radial * out.x * out.y, along_edge + radial * out.y * out.y, 0.0],
         [0.0, 0.0, if task.goal_radius.is_some() { 0.0 } else { weights[1] }],
     ];
-    Miss { cost, gradient: [pull.x, pull.y, weights[1] * errors[1]], hessian, arrives }
+    Miss { cost, gradient: [pull.x, pull.y, weights[1] * errors[1]], hessian, error }
 }

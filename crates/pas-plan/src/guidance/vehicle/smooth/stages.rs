@@ -3,6 +3,7 @@
 use super::super::plane::{Frame, Vec2};
 use super::super::route::{Arc, Route, Steer};
 use super::super::task::Task;
+use super::settings::SMOOTHING;
 
 /// The most stages that a straight leg is cut into.
 const MOST_STAGES: f64 = 400.0;
@@ -27,6 +28,8 @@ pub(super) struct Steering {
     /// The seconds that there are for it: at a stop, and for each unit of the stage's travel.
     pub at_stop: f64,
     pub per_travel: f64,
+    /// The seconds lost for each second of steering that there is no time for.
+    pub dearest: f64,
 }
 
 /// The time to roll one unit at this angle, beside the time straight ahead, with its slope by the angle and its
@@ -44,13 +47,14 @@ pub(super) fn time(steer: &Steer, base: f64, turning: f64) -> [f64; 3] {
 /// Cuts a route into stages, which are short in turns and at stops and grow along straights. Each stage has the
 /// mean curvature of what it covers, so it ends only near the next frame.
 pub(super) fn cut(task: &Task, route: &Route) -> (Vec<Frame>, Vec<Arc>) {
-    let (vehicle, growth) = (task.vehicle, 0.6);
+    let (vehicle, growth) = (task.vehicle, SMOOTHING.growth);
     let seconds = (task.tuning.stage * vehicle.base / vehicle.speed()).max(2.0 * vehicle.model.dt());
     let plain = seconds * vehicle.speed();
     let (mut frames, mut stages, mut frame) = (vec![route.start], Vec::new(), route.start);
     for leg in route.legs() {
         let total: f64 = leg.iter().map(|arc| arc.travel.abs()).sum();
-        let longest = (8.0 * plain).max(total / MOST_STAGES);
+        let longest =
+            (SMOOTHING.longest * plain).min(SMOOTHING.longest_of_leg * total).max(total / MOST_STAGES);
         let own = |arc: &Arc| (task.tuning.stage / arc.steer.turn.abs()).min(longest);
         // The longest stage at each joint of the leg.
         let at_stop = (vehicle.acceleration * seconds * seconds / 2.0)
@@ -94,11 +98,12 @@ pub(super) fn cut(task: &Task, route: &Route) -> (Vec<Frame>, Vec<Arc>) {
 /// Each stage's pace if steering took no time, and the steering after the last.
 pub(super) fn paces(task: &Task, stages: &[Arc]) -> (Vec<Pace>, Steering) {
     let (vehicle, mut paces) = (task.vehicle, Vec::with_capacity(stages.len()));
-    let quickest = 1.5 * vehicle.model.dt();
+    let quickest = SMOOTHING.quickest_steering * vehicle.model.dt();
     let at_stop = |steer: &Steer, speed: f64, fixed: bool| Steering {
         per_radian: if fixed { vehicle.steering_time(steer, speed) } else { 0.0 },
         at_stop: CREEP,
         per_travel: 0.0,
+        dearest: if vehicle.tows() { SMOOTHING.hitch_loss } else { 1.0 },
     };
     let mut speed = 0.0;
     for leg in stages.chunk_by(|a, b| a.reverses() == b.reverses()) {
@@ -127,7 +132,11 @@ pub(super) fn paces(task: &Task, stages: &[Arc]) -> (Vec<Pace>, Steering) {
                 _ => Steering {
                     per_radian: vehicle.steering_time(&arc.steer, speed).max(quickest),
                     at_stop: 0.0,
-                    per_travel: (leg[k - 1].travel / arc.travel).min(1.0) / speed,
+                    per_travel: speed.recip(),
+                    dearest: (1.0
+                        + SMOOTHING.braking_loss * speed * speed / (vehicle.acceleration * arc.travel.abs())
+                        + 2.0 * f64::from(vehicle.tows()))
+                    .min(4.0),
                 },
             };
             let turning = turning[usize::from(arc.steer.angle > 0.0)];

@@ -4,7 +4,7 @@
 use super::super::plane::{Frame, Vec2};
 use super::super::route::Arc;
 
-/// The places of the heading and of the two inputs in a stage's model, after x and y.
+/// The places of the two inputs in a stage's model, after x, y and the heading.
 pub(super) const STEER: usize = 3;
 pub(super) const TRAVEL: usize = 4;
 

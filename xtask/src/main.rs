@@ -26,7 +26,11 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     /// Measure what each ingredient of the planner buys, by switching it off
-    Ablate,
+    Ablate {
+        /// Only set the controller with its set against the same one re-optimising
+        #[arg(long)]
+        controller: bool,
+    },
     /// Race OMPL and FATROP, time a plan's phases, and show growth with size
     Bench(bench::Arguments),
     /// Run Dynobench's 43 problems, beside the published results
@@ -61,7 +65,7 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
-        Task::Ablate => ablate::run(),
+        Task::Ablate { controller } => ablate::run(controller),
         Task::Bench(arguments) => bench::run(&arguments),
         Task::BenchDynobench(arguments) => dynobench::run(&arguments),
         Task::BenchSets(arguments) => sets::run(&arguments),

@@ -10,6 +10,7 @@ mod query;
 mod robots;
 mod search;
 mod signals;
+mod simulate;
 mod streams;
 
 use std::ffi::OsString;
@@ -52,6 +53,8 @@ enum Command {
     Bench(bench::Arguments),
     /// Get a plan for a changed problem from a saved set, without a search
     Query(query::Arguments),
+    /// Run the controller in closed loop, with noise and kicks
+    Simulate(simulate::Arguments),
     /// List the robots, with their states, actions and parameters
     Robots {
         /// Show only this robot
@@ -79,6 +82,7 @@ fn run(command: Command) -> Result<Status> {
         Command::Check(arguments) => check::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Query(arguments) => query::run(&arguments),
+        Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Robots { name } => print(robots::describe(name.as_deref())?).map(|()| Status::Success),
         Command::Completions { shell } => {
             // The generator panics if its writer fails, so it gets one that cannot.

@@ -185,6 +185,10 @@ pub fn refuse_overwrite(output: &Path, input: &Path) -> Result<()> {
     Ok(())
 }
 
+pub fn same_file(one: &Path, other: &Path) -> bool {
+    identity(one) == identity(other)
+}
+
 /// The same for any two names of a file, whether or not it exists yet.
 #[derive(PartialEq)]
 enum Identity {

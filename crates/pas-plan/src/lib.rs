@@ -1,7 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 // Each folder uses only those before it:
-// problem → options → verify → sets → repair → guidance → search → plan → reuse → fleet.
+// problem → options → verify → sets → repair → guidance → search → plan → reuse → control, fleet.
+mod control;
 mod fleet;
 mod guidance;
 mod options;
@@ -13,6 +14,9 @@ mod search;
 mod sets;
 mod verify;
 
+pub use control::{Command, ControlOptions, Controller, Situation, Status};
+#[doc(hidden)]
+pub use control::{Run, Simulation};
 pub use fleet::{Fleet, FleetError, FleetNotFound, FleetSolution, check_fleet, plan_fleet};
 pub use options::{Cancel, Objective, Options, PaperSettings, Preset, Progress, Stop, Waypoints};
 pub use pas_dyn::{

@@ -4,6 +4,7 @@
 //! can take long or fail runs inside [`errors::released`].
 
 mod batch;
+mod control;
 mod convert;
 mod errors;
 mod fleet;
@@ -37,6 +38,7 @@ mod _native {
     use super::{
         batch::plan_many,
         command,
+        control::Controller,
         fleet::{Fleet, FleetPlan, read_scenario},
         model::{Model, robots},
         plan::{Plan, plan},

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 use std::time::Duration;
 
-use pas_plan::{Options, TrustOptions};
+use pas_plan::{ControlOptions, Options, TrustOptions};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -75,6 +75,22 @@ pub fn search(keywords: &Bound<'_, PyDict>) -> Outcome<Options> {
             "solver" => options.solver = value.named()?,
             "backend" => options.backend = value.named()?,
             "open_loop" => options.open_loop = value.get("True or False")?,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    })?;
+    Ok(options)
+}
+
+pub fn control(keywords: &Bound<'_, PyDict>) -> Outcome<ControlOptions> {
+    let mut options = ControlOptions::default();
+    each(keywords, |key, value| {
+        match key {
+            "seed" => options.seed = value.whole()?,
+            "threads" => options.threads = value.threads()?,
+            "budget" if value.1.is_none() => {}
+            "budget" => options.budget = Some(value.seconds()?),
+            "timeout" => options.timeout = value.seconds()?,
             _ => return Ok(false),
         }
         Ok(true)

@@ -2,6 +2,7 @@
 //!
 //! The planner has no switches of its own. They are built into a copy of its source, under `target/`.
 
+mod control;
 mod switches;
 
 use std::fs;
@@ -31,8 +32,14 @@ const TIMEOUT: &str = "0.25";
 /// A run's milliseconds, and its plan's duration or NaN.
 type Run = [f64; 2];
 
-pub fn run() -> Result<()> {
-    let out = root().join("target/ablate");
+pub fn run(controller_only: bool) -> Result<()> {
+    let (out, controller) = (root().join("target/ablate"), control::table()?);
+    println!("{controller}");
+    fs::create_dir_all(&out)?;
+    write_file(out.join("controller.md"), controller)?;
+    if controller_only {
+        return Ok(());
+    }
     let pas = build(&out)?;
     let fields =
         DENSITIES.into_iter().flat_map(|count| (0..SCENES).map(move |seed| Field::random(count, seed)));

@@ -9,6 +9,7 @@ mod plan;
 mod query;
 #[cfg(target_os = "linux")]
 mod signals;
+mod simulate;
 #[cfg(target_os = "linux")]
 mod system;
 mod worlds;

@@ -97,8 +97,8 @@ impl Problem {
             let fix = format!("remove the map, or give the {} a body", spec.name);
             return Err(InputError::new("environment.map", format_args!("of no use"), fix));
         }
-        let start = state(&model, "start", start)?;
-        goal.state = state(&model, "goal", &goal.state)?;
+        let start = checked_state(&model, "start", start)?;
+        goal.state = checked_state(&model, "goal", &goal.state)?;
         if let Some(weights) = &goal.weights {
             numbers(&model, "goal_weights", weights)?;
             if weights.iter().any(|&weight| weight < 0.0) {
@@ -327,7 +327,8 @@ fn numbers(model: &Model, key: &str, values: &[f64]) -> Result<(), InputError> {
     Ok(())
 }
 
-fn state(model: &Model, key: &str, values: &[f64]) -> Result<Vec<f64>, InputError> {
+/// `values` as a state of `model`, with its quaternion scaled to unit length.
+pub(crate) fn checked_state(model: &Model, key: &str, values: &[f64]) -> Result<Vec<f64>, InputError> {
     numbers(model, key, values)?;
     let mut state = values.to_vec();
     if let Some(first) = model.spec().quaternion() {

@@ -15,6 +15,7 @@ array([1., 1., 0., 0.])
 
 from . import _native
 from ._batch import plan_many
+from ._control import Command, Controller
 from ._fleet import FleetPlan, RobotPlan
 from ._model import Model, robots
 from ._plan import Plan, check, plan
@@ -25,6 +26,8 @@ from .errors import Error, InputError, InternalError, NoPlanFound, NotInSet, Tra
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Command",
+    "Controller",
     "Error",
     "Fleet",
     "FleetPlan",

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "VERSION",
+    "Controller",
     "Fleet",
     "FleetPlan",
     "Model",
@@ -124,6 +125,20 @@ class FleetPlan:
     def drawing(self) -> str: ...
 
 def read_scenario(source: _Source) -> Problem | Fleet: ...
+
+@final
+class Controller:
+    @staticmethod
+    def of(problem: Problem, keywords: dict[str, object]) -> Controller: ...
+    def step(
+        self,
+        state: _Vector,
+        obstacles: object,
+        write: Callable[[object], bytes],
+        goal: tuple[_Vector | None, float | None],
+        desired: _Vector | None,
+    ) -> tuple[str, list[_Flat]]: ...
+
 def plan(
     problem: Problem,
     keywords: dict[str, object],

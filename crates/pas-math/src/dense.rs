@@ -1,6 +1,11 @@
 //! Dense factorisations. `faer` is called from here alone, through functions that are not generic, so that
 //! it is compiled once.
 
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::{MatMut, MatRef, Par};
+
 use crate::vector::{add_scaled, dot};
 
 /// The factor L of a positive definite matrix A = LLᵀ.
@@ -14,13 +19,17 @@ pub struct Cholesky {
 impl Cholesky {
     /// Factorises a symmetric `size` × `size` matrix. `None` if it is not positive definite, or not finite.
     pub fn new(mut matrix: Vec<f64>, size: usize) -> Option<Self> {
-        for j in 0..size {
-            let (done, rest) = matrix.split_at_mut(j * size);
-            let column = &mut rest[j..size];
-            done.chunks_exact(size).for_each(|before| add_scaled(column, -before[j], &before[j..]));
-            let root = Some(column[0].sqrt()).filter(|root| root.is_normal())?;
-            column.iter_mut().for_each(|entry| *entry /= root);
-        }
+        let mut scratch =
+            MemBuffer::new(cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
+        let view = MatMut::from_column_major_slice_mut(&mut matrix, size, size);
+        cholesky_in_place(
+            view,
+            Default::default(),
+            Par::Seq,
+            MemStack::new(&mut scratch),
+            Default::default(),
+        )
+        .ok()?;
         Some(Self { size, columns: matrix })
     }
 
@@ -32,17 +41,11 @@ impl Cholesky {
 
     /// Replaces each of the `vectors`, which follow one another, by A⁻¹ times it.
     pub fn solve(&self, vectors: &mut [f64]) {
-        for vector in vectors.chunks_exact_mut(self.size.max(1)) {
-            let column = |j: usize| &self.columns[j * self.size..][j..self.size];
-            for j in 0..self.size {
-                vector[j] /= column(j)[0];
-                let factor = -vector[j];
-                add_scaled(&mut vector[j + 1..], factor, &column(j)[1..]);
-            }
-            for j in (0..self.size).rev() {
-                vector[j] = (vector[j] - dot(&column(j)[1..], &vector[j + 1..])) / column(j)[0];
-            }
-        }
+        let count = vectors.len().checked_div(self.size).unwrap_or(0);
+        let factor = MatRef::from_column_major_slice(&self.columns, self.size, self.size);
+        let mut vectors = MatMut::from_column_major_slice_mut(vectors, self.size, count);
+        solve_lower_triangular_in_place(factor, vectors.as_mut(), Par::Seq);
+        solve_upper_triangular_in_place(factor.transpose(), vectors, Par::Seq);
     }
 }
 

@@ -64,10 +64,6 @@ pub enum InstructionSet {
     Avx512,
 }
 
-/// Whether this is a development build with one path.
-#[doc(hidden)]
-pub const ONLY_AVX2: bool = option_env!("PAS_ONLY_AVX2").is_some();
-
 static LIMIT: AtomicU8 = AtomicU8::new(InstructionSet::Avx512 as u8);
 
 impl InstructionSet {
@@ -133,16 +129,11 @@ macro_rules! vectorized {
         use $crate::simd::fearless_simd as library;
         let level = $level;
         #[cfg(target_arch = "x86_64")]
-        let result = if const { $crate::simd::ONLY_AVX2 } {
-            let $simd = library::Level::new().as_avx2().expect("this build is for AVX2 alone");
-            library::Simd::vectorize($simd, #[inline(always)] || $body)
-        } else {
-        match (level, level.as_sse2()) {
+        let result = match (level, level.as_sse2()) {
             (library::Level::Avx512($simd), _) => library::Simd::vectorize($simd, #[inline(always)] || $body),
             (library::Level::Avx2($simd), _) => library::Simd::vectorize($simd, #[inline(always)] || $body),
             (_, Some($simd)) => library::Simd::vectorize($simd, #[inline(always)] || $body),
             (_, None) => unreachable!("every x86-64 processor has SSE2"),
-        }
         };
         #[cfg(not(target_arch = "x86_64"))]
         let result = library::dispatch!(level, $simd => $body);

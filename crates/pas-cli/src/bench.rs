@@ -9,7 +9,7 @@ use std::{env, fs};
 use anyhow::{Result, anyhow, ensure};
 use pas_io::bench::{Experiment, Run, ompl_log, results_csv};
 use pas_io::{Input, Scenario, fleet_solution_file, solution_file, write_file};
-use pas_plan::{FleetError, Options, PlanError, Stats};
+use pas_plan::{FleetError, Options, PlanError, Problem, Scene, Stats};
 
 use crate::search::Search;
 use crate::streams::{input, say, scenario};
@@ -36,19 +36,35 @@ pub struct Arguments {
     search: Search,
 }
 
-/// A problem file that is known to be sound. Each run reads it again, so none gains from an earlier one's tables.
+/// A problem file that is known to be sound. Each run builds it afresh, so none gains from an earlier one's tables.
 struct Source {
     input: Input,
     name: Option<String>,
     recover: bool,
-    opened_in: Duration,
+    loaded_in: Duration,
+    /// The problem, if it can be built again from its parts. A map or a fleet is read again.
+    parts: Option<Problem>,
 }
 
 impl Source {
     fn open(path: &Path, recover: bool) -> Result<Self> {
-        let began = Instant::now();
-        let (input, opened_in) = (input(path)?, began.elapsed());
-        Ok(Self { name: scenario(&input, recover)?.name().map(str::to_owned), input, recover, opened_in })
+        let (began, input) = (Instant::now(), input(path)?);
+        let scenario = scenario(&input, recover)?;
+        let (loaded_in, name) = (began.elapsed(), scenario.name().map(str::to_owned));
+        let parts = match scenario {
+            Scenario::One(problem) if problem.scene().map().is_none() => Some(problem),
+            _ => None,
+        };
+        Ok(Self { input, name, recover, loaded_in, parts })
+    }
+
+    fn afresh(&self) -> Result<Scenario> {
+        let Some(problem) = &self.parts else { return scenario(&self.input, self.recover) };
+        let old = problem.scene();
+        let scene = Scene::new(old.min(), old.max(), old.margin(), old.obstacles().to_vec())?
+            .with_preferred_margin(old.preferred_margin())?;
+        let build = if self.recover { Problem::recovering } else { Problem::new };
+        Ok(Scenario::One(build(problem.model().clone(), scene, problem.start(), problem.goal().clone())?))
     }
 }
 
@@ -128,9 +144,8 @@ fn run_once(source: &Source, options: &Options, out: &Path, stem: &str) -> Resul
             costs.push((progress.elapsed, cost));
         }
     });
-    let (mut run, began) = (Run::default(), Instant::now());
-    let scenario = scenario(&source.input, source.recover)?;
-    run.load = source.opened_in + began.elapsed();
+    let (mut run, scenario) = (Run::default(), source.afresh()?);
+    run.load = source.loaded_in;
     let (stats, found) = solve(&scenario, &options)?;
     if options.cancel.is_cancelled() {
         return Ok(None);

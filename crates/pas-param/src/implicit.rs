@@ -4,7 +4,7 @@ use pas_dyn::MAX_COMPONENTS;
 use pas_dyn::vector::dot;
 
 use crate::ActionSet;
-use crate::rows::Room;
+use crate::rows::Leeway;
 use crate::sized;
 
 /// The kernels of an [`ActionSet`], for the crates above. Like indexing, they panic on a short slice.
@@ -161,7 +161,7 @@ impl Worst {
     }
 
     #[inline(always)]
-    fn among_bounds(&mut self, first: usize, deviations: &[f64], room: &[Room]) {
+    fn among_bounds(&mut self, first: usize, deviations: &[f64], room: &[Leeway]) {
         for (index, (deviation, [below, above])) in deviations.iter().zip(room).enumerate() {
             self.offer(first + 2 * index, -deviation - below);
             self.offer(first + 2 * index + 1, deviation - above);

@@ -8,7 +8,7 @@ use pas_opt::Rows;
 use crate::constraint::ON_THE_LIMIT;
 
 /// How far a component may go below its nominal value, and how far above.
-pub(crate) type Room = [f64; 2];
+pub(crate) type Leeway = [f64; 2];
 
 /// The room that a nominal has before a limit.
 #[inline]
@@ -82,8 +82,8 @@ impl Halfspaces {
 /// What the constraints leave of the deviations from a nominal.
 #[derive(Clone, Debug)]
 pub(crate) struct SetRows {
-    pub state_room: Vec<Room>,
-    pub action_room: Vec<Room>,
+    pub state_room: Vec<Leeway>,
+    pub action_room: Vec<Leeway>,
     /// The rows on a step's state alone, and those on its action too.
     pub halfspaces: Halfspaces,
     pub mixed: Halfspaces,

@@ -157,7 +157,7 @@ mod tests {
             "use crate::a; fn f() { m!(a::One::new()) }",
             "type T = super::super::One;",
         ] {
-            assert_eq!(found(two, ""), ["a/one.rs → b/two.rs → a/one.rs"], "{two}");
+            assert_eq!(found(two, ""), ["a/one.rs → b/two.rs → a/one.rs", "a → b → a"], "{two}");
         }
         assert_eq!(found("", "use crate::a::One;"), ["a → b → a"]);
     }

@@ -43,9 +43,9 @@ use crate::reuse::Query;
 /// Drives a robot to its goal from measured states, among obstacles that may change at every tick.
 ///
 /// ```
-/// use pas_plan::{ControlOptions, Controller, Goal, Model, Obstacle, Problem, Scene, Situation, Status};
+/// use pas_plan::{ControlOptions, Controller, Goal, Obstacle, Problem, Scene, Situation, Status};
 ///
-/// let model = Model::new(pas_plan::robots::DoubleIntegrator::default())?;
+/// let model = pas_plan::robots::build("double_integrator", &[])?;
 /// let scene = Scene::new(&[0.0, 0.0], &[10.0, 10.0], 0.1, Vec::new())?;
 /// let problem = Problem::new(model.clone(), scene, &[1.0, 5.0, 0.0, 0.0], Goal::new(&[9.0, 5.0, 0.0, 0.0]))?;
 /// let mut controller = Controller::new(&problem, &ControlOptions::default());

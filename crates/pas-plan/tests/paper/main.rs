@@ -99,12 +99,16 @@ fn adaptive_trust_lengthens_a_horizon_that_is_too_short() {
 }
 
 #[test]
-fn a_closed_wall_ends_the_search_at_its_budget() {
-    let problem = wall(false);
-    let result = plan(&problem, &options(&problem, 0, |settings| settings.expansions = 20));
-    let Err(PlanError::NotFound(failure)) = result else { panic!("{result:?}") };
-    assert_eq!((failure.stop, failure.stats.expansions), (Stop::Expansions, 20));
-    assert!(failure.closest > 4.0);
+fn a_search_ends_at_its_budget_and_a_closed_wall_at_once() {
+    // Three segments of three steps last under a second, which is too little to get there.
+    for (open, ending) in [(true, (Stop::Expansions, 3)), (false, (Stop::Unreachable, 0))] {
+        let problem = wall(open);
+        let result =
+            plan(&problem, &options(&problem, 0, |settings| (settings.expansions, settings.steps) = (3, 3)));
+        let Err(PlanError::NotFound(failure)) = result else { panic!("{result:?}") };
+        assert_eq!((failure.stop, failure.stats.expansions), ending);
+        assert!(failure.closest > 4.0);
+    }
 }
 
 #[test]

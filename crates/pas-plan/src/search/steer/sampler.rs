@@ -7,7 +7,6 @@
 use pas_dyn::simd::F32s;
 use pas_dyn::simd::fearless_simd::{f32x16, prelude::*, u32x16};
 use pas_dyn::{Kind, MAX_COMPONENTS, Rollouts, vectorized};
-use pas_math::dense::Cholesky;
 use rand::RngExt;
 
 use crate::options::Rng;
@@ -123,21 +122,29 @@ pub(crate) fn trim(problem: &Problem, scales: &Scales) -> Vec<f64> {
     Sampler::new(problem, scales, &mut rand::SeedableRng::seed_from_u64(0)).trim
 }
 
-/// (BᵀB + weight · I)⁻¹ Bᵀ as `[column][row]`, for the matrix B with these entries. It is zero if B is not finite.
+/// (BᵀB + weight · I)⁻¹ Bᵀ as `[column][row]`, for the matrix B with these entries.
+///
+/// This is Gauss–Jordan elimination. At these sizes `faer` takes 3% of all the instructions of a quick plan.
 pub(super) fn ridge(
     entry: &impl Fn(usize, usize) -> f64,
     rows: usize,
     columns: usize,
     weight: f64,
 ) -> Vec<f64> {
-    let gram = |at: usize| {
-        let (j, c) = (at / columns, at % columns);
-        (0..rows).map(|r| entry(r, j) * entry(r, c)).sum::<f64>() + if j == c { weight } else { 0.0 }
+    let width = columns + rows;
+    let augmented = |j: usize, c: usize| match c.checked_sub(columns) {
+        Some(r) => entry(r, j),
+        None => (0..rows).map(|r| entry(r, j) * entry(r, c)).sum::<f64>() + if j == c { weight } else { 0.0 },
     };
-    let Some(factor) = Cholesky::new((0..columns * columns).map(gram).collect(), columns) else {
-        return vec![0.0; columns * rows];
-    };
-    let mut solved: Vec<_> = (0..rows * columns).map(|at| entry(at / columns, at % columns)).collect();
-    factor.solve(&mut solved);
-    (0..columns * rows).map(|at| solved[at % rows * columns + at / rows]).collect()
+    let mut table: Vec<_> = (0..columns * width).map(|at| augmented(at / width, at % width)).collect();
+    for pivot in 0..columns {
+        for j in (0..columns).filter(|&j| j != pivot) {
+            let factor = table[j * width + pivot] / table[pivot * width + pivot];
+            (0..width).for_each(|c| table[j * width + c] -= factor * table[pivot * width + c]);
+        }
+    }
+    (0..columns * rows)
+        .map(|at| (at / rows, at % rows))
+        .map(|(j, r)| table[j * width + columns + r] / table[j * width + j])
+        .collect()
 }

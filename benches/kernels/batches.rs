@@ -98,7 +98,7 @@ fn time_zeta(model: &Model) -> Result<[f64; 2]> {
     let (mut states, mut actions, mut next) = (nominal.0.to_vec(), nominal.1.to_vec(), vec![0.0; nx]);
     let mut scalar = |gamma: &[f64]| {
         states[..nx].copy_from_slice(&gamma[..nx]);
-        set.implicit().roll_out(&gamma[nx..], &[], &mut states, &mut actions);
+        set.implicit().roll_out(&gamma[nx..], &mut states, &mut actions);
         for (motion, nominal) in [(&mut states, nominal.0), (&mut actions, nominal.1)] {
             motion.iter_mut().zip(nominal).for_each(|(value, nominal)| *value += nominal);
         }
